@@ -5,7 +5,7 @@ use std::path::Path;
 
 use crate::findings::{BadInput, Findings, suggestion};
 use crate::quantity::Quantity;
-use crate::table::{Form, TableFile};
+use crate::table::{Form, TableFile, is_number, is_total};
 
 /// Pairs of scenario and amount. Scenarios are those of the column `scenario` where there is one,
 /// and are otherwise numbered from 1.
@@ -27,7 +27,15 @@ fn read(file: &Path, form: &Form, name: &str, findings: &Findings) -> Option<Vec
     }
     let scenario = table.column("scenario");
     let (mut amounts, mut seen) = (Vec::new(), HashSet::new());
+    // With no scenario numbers, only a row's first cell can show that it sums up the others.
+    let first = table.all_columns().first().copied().filter(|_| scenario.is_none());
+    let (label, mut are_numbered) = (first.filter(|&first| Some(first) != column), None);
     while let Some(row) = table.next_row() {
+        let text = row.text(label).unwrap_or_default();
+        let is_numbered = is_number(text.as_bytes());
+        if is_total(&text) || *are_numbered.get_or_insert(is_numbered) && !is_numbered {
+            row.fault(label, "this looks like a row of totals or averages; remove it, or add a `scenario` column");
+        }
         let number = row.needed(scenario, row.whole(scenario, 0..=u32::MAX));
         if number.is_some_and(|number| !seen.insert(number)) {
             row.fault(

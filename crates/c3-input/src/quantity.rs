@@ -24,6 +24,8 @@ impl Quantity {
     pub(crate) const MULTIPLE: Self = Self::rate(0.0, 10.0);
     /// A probability, or a share of a whole.
     pub(crate) const SHARE: Self = Self::rate(0.0, 1.0);
+    /// A share that is seldom large, such as a surrender charge or a year's withdrawals.
+    pub(crate) const SMALL_SHARE: Self = Self { usual_most: 0.25, ..Self::SHARE };
     /// An annual fee or expense.
     pub(crate) const FEE: Self = Self { usual_most: 0.05, ..Self::rate(0.0, 0.99) };
     /// An annual rate of growth.

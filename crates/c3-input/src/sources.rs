@@ -37,6 +37,11 @@ impl Sources {
         }
     }
 
+    /// The TOML file, and the files and folders that it names.
+    pub fn paths(&self) -> Vec<PathBuf> {
+        self.named.iter().map(|(.., path)| path).chain([&self.file]).cloned().collect()
+    }
+
     /// Every file but the TOML file itself, once for each key that names it.
     pub fn files(&self) -> Vec<Source> {
         let mut files = Vec::new();

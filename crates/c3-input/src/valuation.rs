@@ -19,7 +19,7 @@ use crate::totals::Controls;
 use crate::va::{Annuities, Reading};
 use crate::{Sources, Stated, limits};
 
-/// Phase I's horizon, where nothing else sets one.
+/// Phase I's least horizon where none is stated: the length of the NAIC's scenarios.
 const PHASE_1_YEARS: usize = 30;
 
 /// A valuation whose inputs have all been read and checked.
@@ -129,8 +129,10 @@ fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valu
         item.warn("unused_key", "not used, since `rules` does not name `c3p1`");
     }
 
-    let horizon_years = stated_years
-        .or_else(|| annuities.as_ref().map_or(Some(PHASE_1_YEARS), Reading::years_to_run_off));
+    let horizon_years = stated_years.or_else(|| {
+        let run_off = annuities.as_ref().map_or(Some(0), Reading::years_to_run_off)?;
+        Some(run_off.max(if has_phase1 { PHASE_1_YEARS } else { 0 }))
+    });
     let mut months = horizon_years.map(|years| 12 * years);
     if let Some(phase1) = &mut phase1 {
         phase1.book.months = months.unwrap_or(0);

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 
+use flate2::Compression;
+use flate2::write::GzEncoder;
 use tempfile::TempDir;
 
 const STAGING: &str = ".c3-writing-";
@@ -140,6 +142,21 @@ pub fn write_file(
     let mut staged = Staged::new(path.parent().unwrap_or(Path::new("")))?;
     staged.add_with(name, write)?;
     staged.commit()
+}
+
+/// The same, and packed if the name ends in `.gz`.
+pub fn write_table(
+    path: &Path,
+    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<(), WriteError> {
+    write_file(path, |file| {
+        if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("gz")) {
+            return write(file);
+        }
+        let mut packed = GzEncoder::new(file, Compression::fast());
+        write(&mut packed)?;
+        packed.try_finish()
+    })
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use c3_store::Writer;
 use c3_store::scenarios::{CACHE, Header};
 use rayon::prelude::*;
 
-use crate::{Csv, Staged, WriteError, write_file};
+use crate::{Csv, Staged, WriteError, write_file, write_table};
 
 /// Renders scenarios on all threads, and hands them on in order.
 fn each_scenario<T: Send>(
@@ -41,7 +41,7 @@ pub fn write_long(set: &ScenarioSet, path: &Path) -> Result<(), WriteError> {
         }
         csv.finish()
     };
-    write_file(path, |file| {
+    write_table(path, |file| {
         file.write_all(Csv::with_header(names).finish().as_bytes())?;
         each_scenario(set, render, |text| file.write_all(text.as_bytes()))
     })

@@ -88,7 +88,8 @@ impl<'a> Phase1<'a> {
     ) -> Result<Phase1Figures, Error> {
         let c3_input::Phase1 { book, scoring, page, .. } = self.inputs;
         let paths: Vec<_> = by_scenario.iter().map(Phase1Scenario::paths).collect();
-        let figures = Phase1Figures::of_paths(&paths, scoring, &set.origin)?;
+        let mut figures = Phase1Figures::of_paths(&paths, scoring, &set.origin)?;
+        figures.check_horizon(by_scenario, scoring);
         for scenario in by_scenario {
             let mut portfolios = scenario.portfolios.iter().zip(&book.portfolios);
             portfolios

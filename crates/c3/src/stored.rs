@@ -51,12 +51,23 @@ impl Stored {
 
     /// A sentence for each result file that is not as it was written.
     pub(crate) fn changed_results(&self) -> Vec<String> {
+        self.changed_among(|_| true)
+    }
+
+    /// Fails unless the summary is as it was written. A report or workbook may have been saved again.
+    pub(crate) fn check_summary(&self) -> Result<(), Error> {
+        let changes = self.changed_among(|name| name == "summary.json");
+        changes.first().map_or(Ok(()), |change| Err(Error::request(change)))
+    }
+
+    fn changed_among(&self, is_wanted: impl Fn(&str) -> bool) -> Vec<String> {
         let own =
             format!("{} has changed since the run", self.folder.join(manifest::NAME).display());
         let outputs = self
             .manifest
             .outputs
             .iter()
+            .filter(|file| is_wanted(&file.path))
             .filter_map(|file| change(&self.folder.join(&file.path), file));
         outputs.chain(Some(own).filter(|_| !self.is_manifest_whole)).collect()
     }

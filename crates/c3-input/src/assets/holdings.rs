@@ -92,7 +92,8 @@ pub(crate) struct Common {
 
 impl Common {
     pub(crate) fn open<'a>(file: &TableFile, findings: &'a Findings) -> Option<(Table<'a>, Self)> {
-        let mut table = file.open(&["asset_id", "kind", "book_value"], findings)?.without_totals();
+        let mut table =
+            file.open(&["asset_id", "kind", "book_value"], findings)?.without_totals("kind");
         let losses: Vec<String> =
             table.unused().filter(|name| name.starts_with("loss_")).map(String::from).collect();
         FOR_ONE_USE

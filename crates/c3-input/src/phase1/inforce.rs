@@ -24,8 +24,9 @@ pub(super) fn add_contracts(
     portfolios: &mut Portfolios,
     findings: &Findings,
 ) -> Option<()> {
-    let mut table =
-        file.open(&["contract_id", "product", "issue_date"], findings)?.without_totals();
+    let mut table = file
+        .open(&["contract_id", "product", "issue_date"], findings)?
+        .without_totals("issue_date");
     let [account, face, payment, balance, credited, valuation, maturity, reference, sex] = [
         "account",
         "face",
@@ -152,7 +153,7 @@ pub(super) fn add_stated(
     portfolios: &mut Portfolios,
     findings: &Findings,
 ) -> Option<()> {
-    let mut table = file.open(&["date", "amount"], findings)?.without_totals();
+    let mut table = file.open(&["date", "amount"], findings)?.without_totals("date");
     let portfolio = table.column("portfolio");
     let [date, amount] = ["date", "amount"].map(|name| table.required(name));
     table.report_unused();

@@ -111,7 +111,7 @@ fn deferred(section: &Section<'_>) -> Kind {
         minimum_rate: section.number("minimum_rate", Quantity::GROWTH),
         surrender_charges: section
             .get("surrender_charges")
-            .map(|item| item.numbers(Quantity::SHARE))
+            .map(|item| item.numbers(Quantity::SMALL_SHARE))
             .unwrap_or_default(),
         charges_restart: section.flag("charges_restart"),
         free_withdrawal: section.number_or("free_withdrawal", Quantity::SHARE, 0.0),

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use c3_statutory::phase1::SurplusPaths;
+use c3_statutory::{Warning, dollars};
 
-use crate::findings::{BadInput, Findings, quoted};
+use crate::findings::{BadInput, Findings, quoted, short_name};
 use crate::limits;
 use crate::quantity::Quantity;
 use crate::table::{Form, TableFile};
@@ -14,10 +15,13 @@ use crate::table::{Form, TableFile};
 type Rows = BTreeMap<(String, u32), (f64, Option<f64>, u64)>;
 
 /// Reads the columns `scenario,year,surplus,ust_1y`, and `portfolio` if it is there.
-pub fn read_surplus_paths(file: &Path, form: &Form) -> Result<Vec<SurplusPaths>, BadInput> {
+pub fn read_surplus_paths(
+    file: &Path,
+    form: &Form,
+) -> Result<(Vec<SurplusPaths>, Vec<Warning>), BadInput> {
     let findings = Findings::default();
     let paths = read(file, form, &findings);
-    Ok(findings.finish(paths)?.0)
+    findings.finish(paths)
 }
 
 fn read(file: &Path, form: &Form, findings: &Findings) -> Option<Vec<SurplusPaths>> {
@@ -49,6 +53,15 @@ fn read(file: &Path, form: &Form, findings: &Findings) -> Option<Vec<SurplusPath
     }
     if findings.fault_count() > 0 {
         return None;
+    }
+    let mut openings = scenarios.values().flatten().filter(|((_, year), _)| *year == 0);
+    // Under a dollar is another system's rounding.
+    if let Some((_, &(amount, _, line))) = openings.find(|(_, row)| row.0.abs() >= 1.0) {
+        let (file, amount) = (short_name(file), dollars(amount));
+        let message = format!(
+            "{file}, line {line}: surplus starts at {amount}. The rule starts with assets equal to reserves, so that it is 0."
+        );
+        findings.warn("opening_surplus", message);
     }
     let keys = || scenarios.values().flat_map(BTreeMap::keys);
     let (portfolios, last): (BTreeSet<&String>, _) = (

@@ -1,7 +1,8 @@
 //! `[c3]`: reserves by class, and the result folders of Phase I and Phase II.
 
+use c3_statutory::dollars;
 use c3_statutory::phase1::{FactorCharges, Lr027, Risk};
-use c3_statutory::rbc::InterestAndMarket;
+use c3_statutory::rbc::{Factors, InterestAndMarket};
 use serde_json::Value;
 
 use crate::keys::{Item, Section};
@@ -9,8 +10,8 @@ use crate::phase1::read_factors;
 use crate::quantity::Quantity;
 use crate::text;
 
-/// The first of these rule sets that a result folder has.
-fn read_results(item: &Item<'_>, rules: &[&str]) -> Option<Value> {
+/// The first of these rule sets that a result folder has, and its valuation date.
+fn read_results(item: &Item<'_>, rules: &[&str]) -> Option<(Value, String)> {
     let path = item.path()?.join("summary.json");
     let summary: Result<Value, _> = serde_json::from_str(&text::read(&path, item.findings())?);
     let mut summary = summary
@@ -26,7 +27,7 @@ fn read_results(item: &Item<'_>, rules: &[&str]) -> Option<Value> {
     if summary[*rule]["missing"].as_array().is_some_and(|missing| !missing.is_empty()) {
         item.warn("missing_part", format!("the run's {rule} is incomplete"));
     }
-    Some(summary[*rule].take())
+    Some((summary[*rule].take(), summary["valuation_date"].as_str().unwrap_or("no date").into()))
 }
 
 fn figures<const N: usize>(item: &Item<'_>, results: &Value, keys: [&str; N]) -> [f64; N] {
@@ -38,7 +39,23 @@ fn figures<const N: usize>(item: &Item<'_>, results: &Value, keys: [&str; N]) ->
     })
 }
 
-pub(super) fn read_interest_and_market(section: &Section<'_>, edition: i32) -> InterestAndMarket {
+/// The formula takes a run's amount before tax and taxes it again, so the two may not tie.
+fn check_tax(item: &Item<'_>, [before, after]: [f64; 2], factors: &Factors) {
+    let again = before * (1.0 - factors.get("tax_c3"));
+    if (again - after).abs() > 1e-9 * after.abs() {
+        let (after, again) = (dollars(after), dollars(again));
+        item.warn(
+            "different_tax_rates",
+            format!("the run's {after} after tax is {again} here, as `factors.tax_c3` is not the run's `tax_rate`"),
+        );
+    }
+}
+
+pub(super) fn read_interest_and_market(
+    section: &Section<'_>,
+    formula: &Factors,
+) -> InterestAndMarket {
+    let edition = formula.edition;
     let factors = read_factors(section, edition);
     let [own, untested] = ["tested", "untested"].map(|key| {
         let keys = section.section(key);
@@ -61,7 +78,8 @@ pub(super) fn read_interest_and_market(section: &Section<'_>, edition: i32) -> I
         if section.get("tested").is_some() {
             item.fault("gives the tested reserves, so `tested` must not");
         }
-        let results = read_results(&item, &["c3p1"])?;
+        let (results, date) = read_results(&item, &["c3p1"])?;
+        check_tax(&item, figures(&item, &results, ["line_33", "charge"]), formula);
         let by_class =
             figures(&item, &results, ["factor_low", "factor_medium", "factor_high", "factor_life"]);
         let [line_16, line_17, line_31, line_33] =
@@ -69,14 +87,22 @@ pub(super) fn read_interest_and_market(section: &Section<'_>, edition: i32) -> I
         by_factors.by_class.iter_mut().zip(by_class).for_each(|(total, more)| *total += more);
         (by_factors.tested_callable, by_factors.tested) = (line_16, line_17);
         by_factors.untested_callable += line_31;
-        Some(line_33)
+        Some((line_33, date))
     });
     let variable_annuities = section.get("phase2").and_then(|item| {
-        let results = read_results(
+        let (results, date) = read_results(
             &item,
             if edition < 2020 { &["c3p2", "vm21"] } else { &["vm21", "c3p2"] },
         )?;
-        Some(figures(&item, &results, ["interest_rate_risk", "market_risk"]))
+        let capital = if results["c3"].is_number() { "c3" } else { "rbc" };
+        check_tax(&item, figures(&item, &results, ["pre_tax", capital]), formula);
+        if let Some((_, other)) = tested.as_ref().filter(|(_, other)| *other != date) {
+            item.warn(
+                "different_dates",
+                format!("the run is at {date}, but Phase I's is at {other}"),
+            );
+        }
+        Some((figures(&item, &results, ["interest_rate_risk", "market_risk"]), date))
     });
     InterestAndMarket { by_factors, tested, variable_annuities }
 }

@@ -168,8 +168,7 @@ fn read(top: &Section<'_>) -> Option<Company> {
         stated,
         assets: given("c1").map(|keys| holdings::read_assets(&keys)),
         insurance: given("c2").map(|keys| read_insurance(&keys, &factors)),
-        interest_and_market: given("c3")
-            .map(|keys| c3::read_interest_and_market(&keys, factors.edition)),
+        interest_and_market: given("c3").map(|keys| c3::read_interest_and_market(&keys, &factors)),
         business: given("c4").map(|keys| Business {
             life_premiums: amount(&keys, "life_premiums"),
             annuity_considerations: amount(&keys, "annuity_considerations"),

@@ -50,6 +50,10 @@ fn read(
                 .zip(row.needed(month, row.whole(month, 1..=12)))
                 .map(|(y, m)| (y, m, 0)),
         };
+        if !in_percent && row.number(rate, Quantity::ANY).is_some_and(|value| value > 0.5) {
+            row.fault(rate, "the yield is above 0.5; for yields in percent, use --percent");
+            continue;
+        }
         // Daily files leave holidays blank.
         if let Some((day, value)) = day.zip(row.number(rate, quantity))
             && days.insert(day, (value / unit, row.line())).is_some()

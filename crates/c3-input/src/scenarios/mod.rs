@@ -14,16 +14,15 @@ mod numbers;
 use std::path::Path;
 
 use c3_scenarios::{ScenarioSet, Series};
-use c3_statutory::Warning;
 use jiff::civil::Date;
 
 pub use history::read_long_rate_history;
 pub use import::{Import, Layout};
 pub use numbers::Numbers;
 
-use crate::findings::{BadInput, Findings, quoted, suggestion};
-use crate::keys::{Section, read_toml};
-use crate::{Valuation, limits};
+use crate::findings::{BadInput, quoted, suggestion};
+use crate::keys::Section;
+use crate::{Read, Valuation, limits};
 
 /// What is wanted of a set.
 #[derive(Debug, Clone, Default)]
@@ -75,9 +74,8 @@ pub(crate) fn read_scenarios(
 }
 
 /// The set of a TOML file, which needs only `[scenarios]` and, for a model, `horizon_years`.
-pub fn read_scenario_file(file: &Path) -> Result<(ScenarioSet, Vec<Warning>), BadInput> {
-    let findings = Findings::default();
-    let set = read_toml(file, &findings, |top| {
+pub fn read_scenario_file(file: &Path) -> Result<Read<ScenarioSet>, BadInput> {
+    Read::from_toml(file, |top| {
         let date = top.get("valuation_date").and_then(|item| item.date());
         let years = top.get("horizon_years").map(|item| item.whole(1..=limits::YEARS) as usize);
         let section = top.need("scenarios")?.section();
@@ -92,6 +90,5 @@ pub fn read_scenario_file(file: &Path) -> Result<(ScenarioSet, Vec<Warning>), Ba
             top.need("horizon_years");
         }
         read_scenarios(&section, date, &Needs { series: None, months })
-    });
-    findings.finish(set)
+    })
 }

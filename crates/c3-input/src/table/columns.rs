@@ -13,14 +13,22 @@ impl Table<'_> {
         self.findings.fault(&self.file, Some(self.header_line), Some(column), cause);
     }
 
+    /// The file's own name for a column, if the user gives one.
+    fn mapped(&self, name: &str) -> Option<&String> {
+        self.layout.columns.iter().find(|(ours, _)| ours == name).map(|(_, theirs)| theirs)
+    }
+
+    pub(super) fn places(&self, name: &str) -> impl Iterator<Item = usize> {
+        let key = squashed(self.mapped(name).map_or(name, String::as_str));
+        (0..self.keys.len()).filter(move |&at| self.keys[at] == key)
+    }
+
     /// The column of this name, in any case and spacing, or the one that the user maps to it.
     pub(crate) fn column(&mut self, name: &str) -> Option<Column> {
         let name = normalized(name);
-        let mapped =
-            self.layout.columns.iter().find(|(ours, _)| *ours == name).map(|(_, theirs)| theirs);
+        let mapped = self.mapped(&name);
         let sought = mapped.map_or(name.clone(), |theirs| normalized(theirs));
-        let key = squashed(&sought);
-        let places: Vec<usize> = (0..self.names.len()).filter(|&at| self.keys[at] == key).collect();
+        let places: Vec<usize> = self.places(&name).collect();
         match (places.len(), mapped) {
             (0, Some(theirs)) => self.header_fault(
                 theirs,

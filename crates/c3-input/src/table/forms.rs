@@ -83,6 +83,18 @@ impl Table<'_> {
         shown.map(|shown| ways[usize::from(shown[1])])
     }
 
+    /// Notes that the current cell can be read only this way.
+    fn settled<T>(&self, at: usize, way: T) -> T {
+        self.settled_at[at].set(Some(self.records.line));
+        way
+    }
+
+    /// The odd one out may be the first cell, so a message names it.
+    fn precedent(&self, at: usize) -> String {
+        let line = self.settled_at[at].get();
+        line.map_or("as this column's are".into(), |line| format!("as that of line {line} is"))
+    }
+
     #[inline]
     pub(super) fn read_number(&self, at: usize, text: &str) -> Result<f64, String> {
         let is_plain = self.marks[at].get() == Some(Decimal::Point) || !text.contains('.');
@@ -100,8 +112,9 @@ impl Table<'_> {
             (Some(mark), _) => {
                 let mark = Decimal::NAMED[mark as usize].0;
                 return Err(format!(
-                    "{} is not a number with a decimal {mark}, as this column's are; mend it, or {KEY}",
-                    quoted(text)
+                    "{} is not a number with a decimal {mark}, {}; mend it, or {KEY}",
+                    quoted(text),
+                    self.precedent(at)
                 ));
             }
             (None, [Some(first), Some(second)]) if first == second => return Ok(first),
@@ -110,7 +123,7 @@ impl Table<'_> {
                     format!("{} is ambiguous: it may be {first} or {second}; {KEY}", quoted(text))
                 })?
             }
-            (None, [_, with_comma]) => marks[usize::from(with_comma.is_some())],
+            (None, [_, with_comma]) => self.settled(at, marks[usize::from(with_comma.is_some())]),
         };
         self.marks[at].set(Some(mark));
         self.read_typed_number(at, text)
@@ -144,9 +157,10 @@ impl Table<'_> {
         if let Some(form) = self.date_forms[at].get() {
             return form.read(text).ok_or_else(|| {
                 format!(
-                    "{} is not a date such as {}, as this column's are",
+                    "{} is not a date such as {}, {}",
                     quoted(text),
-                    form.example()
+                    form.example(),
+                    self.precedent(at)
                 )
             });
         }
@@ -179,7 +193,7 @@ impl Table<'_> {
                 }
                 _ => DateForm::Serial,
             },
-            [(form, _)] => form,
+            [(form, _)] => self.settled(at, form),
             [(_, first), (_, second)] if first == second => return Ok(first),
             _ => self
                 .shown(at, [DateForm::MonthFirst, DateForm::DayFirst], |column| column.orders)

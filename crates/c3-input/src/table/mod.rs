@@ -47,7 +47,8 @@ pub(crate) struct Table<'a> {
     /// Whether the current record is a row that has yet to be given out.
     is_pending: bool,
     has_header: bool,
-    skips_totals: bool,
+    /// If rows of totals are left out, a column in which they have no number.
+    never_totalled: Option<&'static str>,
     has_rows: bool,
 
     header: Vec<String>,
@@ -66,6 +67,8 @@ pub(crate) struct Table<'a> {
     codes: Vec<Option<usize>>,
     marks: Vec<Cell<Option<Decimal>>>,
     date_forms: Vec<Cell<Option<dates::DateForm>>>,
+    /// For each column, the line of the cell that settled its form, if one did.
+    settled_at: Vec<Cell<Option<u64>>>,
     survey: OnceCell<Vec<forms::Evidence>>,
 
     /// Absent columns, with each reason why a row needs them.
@@ -84,7 +87,7 @@ pub(crate) fn squashed(name: &str) -> String {
     normalized(name).replace('_', "")
 }
 
-fn is_total(text: &str) -> bool {
+pub(crate) fn is_total(text: &str) -> bool {
     let words =
         || text.split([' ', ':', '_']).filter(|word| word.starts_with(['t', 'T', 's', 'S']));
     let is_label = |word: &str| {
@@ -93,7 +96,7 @@ fn is_total(text: &str) -> bool {
     !text.ends_with(|c: char| c.is_ascii_digit()) && words().any(is_label)
 }
 
-fn is_number(cell: &[u8]) -> bool {
+pub(crate) fn is_number(cell: &[u8]) -> bool {
     Decimal::NAMED.iter().any(|(_, mark)| mark.read(text::decode(cell).trim()).is_some())
 }
 
@@ -154,7 +157,7 @@ impl<'a> Table<'a> {
             layout: layout.clone(),
             is_pending: false,
             has_header: true,
-            skips_totals: false,
+            never_totalled: None,
             has_rows: false,
             keys: names.iter().map(|name| squashed(name)).collect(),
             unnamed: (0..width).filter(|&at| names[at].is_empty()).collect(),
@@ -167,6 +170,7 @@ impl<'a> Table<'a> {
             codes: vec![None; width],
             marks: vec![Cell::new(mark); width],
             date_forms: vec![Cell::new(None); width],
+            settled_at: vec![Cell::new(None); width],
             survey: OnceCell::new(),
             needed: RefCell::default(),
             doubts: RefCell::default(),
@@ -181,9 +185,9 @@ impl<'a> Table<'a> {
         Some(table)
     }
 
-    /// For a table whose every row has a name or a date, so that a row of totals can be told from them.
-    pub(crate) fn without_totals(self) -> Self {
-        Self { skips_totals: true, ..self }
+    /// For a table whose every row has a date or a code in this column, so that a row of totals can be told from them.
+    pub(crate) fn without_totals(self, never_totalled: &'static str) -> Self {
+        Self { never_totalled: Some(never_totalled), ..self }
     }
 
     /// All but the empty columns.
@@ -206,14 +210,15 @@ impl<'a> Table<'a> {
         self.findings.fault(&self.file, Some(self.records.line), None, cause);
     }
 
-    /// Whether the row is a label such as `Total`, and otherwise only numbers.
-    fn is_row_of_totals(&self) -> bool {
-        let mut labels =
-            self.records.record.iter().filter(|cell| !is_blank(cell) && !cell[0].is_ascii_digit());
-        labels.next().is_some_and(|cell| is_total(text::decode(cell).trim())) && {
-            self.records.record.iter().filter(|cell| !is_blank(cell) && !is_number(cell)).count()
-                == 1
-        }
+    /// Whether the row is a label such as `Total`, and otherwise only numbers. A real row may be too,
+    /// with a note such as `lump sum`, but then its date is among the numbers.
+    fn is_row_of_totals(&self, never_totalled: &str) -> bool {
+        let record = &self.records.record;
+        let cells = || record.iter().filter(|cell| !is_blank(cell));
+        let label = cells().find(|cell| !cell[0].is_ascii_digit());
+        label.is_some_and(|cell| is_total(text::decode(cell).trim()))
+            && cells().filter(|cell| !is_number(cell)).count() == 1
+            && !self.places(never_totalled).filter_map(|at| record.get(at)).any(is_number)
     }
 
     /// Why the row's cells may not be under their own columns.
@@ -224,7 +229,9 @@ impl<'a> Table<'a> {
                 && cell.iter().filter(|&byte| byte == separator).count() + 1 >= width
         };
         if *breaks > 0 && record.iter().any(holds_rows) {
-            return Some("a cell runs on over later rows; look for an unclosed quote".into());
+            return Some(
+                "a cell runs on over what look like later rows; look for an unclosed quote".into(),
+            );
         }
         let is_short = record.len() < width && !self.records.is_workbook();
         let first = if self.has_header { "header" } else { "first" };
@@ -260,7 +267,7 @@ impl<'a> Table<'a> {
                     .ok()
                     .filter(|&more| more)?;
             }
-            if self.skips_totals && self.is_row_of_totals() {
+            if self.never_totalled.is_some_and(|name| self.is_row_of_totals(name)) {
                 Row::of(self).doubt("are totals, and are left out");
             } else if let Some(cause) = self.misfit() {
                 self.row_fault(cause);

@@ -76,9 +76,13 @@ impl<'a> Row<'a> {
     fn tidied(&self, at: usize) -> Option<Cow<'a, str>> {
         let (table, text) =
             (self.table, text::decode(self.table.records.record.get(at).unwrap_or_default()));
+        // Joining two files leaves a byte-order mark inside, which hides the quotes after it.
         // `="007"` is how an export keeps Excel from dropping the zeros.
-        let unguarded = text.trim().strip_prefix("=\"").and_then(|rest| rest.strip_suffix('"'));
-        let text = Cow::from(unguarded.unwrap_or(text.trim()).to_owned());
+        let unguarded = ["=\"", "\u{feff}\""]
+            .iter()
+            .find_map(|start| text.trim().strip_prefix(start)?.strip_suffix('"'));
+        let is_unseen = |c: char| c.is_whitespace() || ['\u{feff}', '\u{200b}'].contains(&c);
+        let text = Cow::from(unguarded.unwrap_or(text.trim_matches(is_unseen)).to_owned());
         let coded = table.codes[at].and_then(|codes| table.layout.values[codes].1.get(&*text));
         Some(coded.map_or(text, Cow::from)).filter(|text| !text.is_empty())
     }

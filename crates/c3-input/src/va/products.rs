@@ -79,7 +79,7 @@ impl Catalogue {
             surrender_charges: SurrenderCharges {
                 rates: section
                     .get("surrender_charges")
-                    .map(|item| item.numbers(Quantity::SHARE))
+                    .map(|item| item.numbers(Quantity::SMALL_SHARE))
                     .unwrap_or_default(),
                 basis: section.choice("surrender_charge_on", &bases),
                 free_withdrawal: section.number_or("free_withdrawal", Quantity::SHARE, 0.0),

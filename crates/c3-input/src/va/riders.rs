@@ -125,7 +125,7 @@ fn withdrawal(section: &Section<'_>, terms: &Terms) -> Option<Benefit> {
         age: keys.optional_whole("age", 0..=AGE).unwrap_or(0),
     };
     Some(Benefit::Withdrawal(WithdrawalTerms {
-        rates: terms.read(section.need("withdrawal_rates"), Quantity::SHARE, By::Age),
+        rates: terms.read(section.need("withdrawal_rates"), Quantity::SMALL_SHARE, By::Age),
         every: section.choice("withdrawal_every", FREQUENCIES),
         reduce_base: section.flag("withdrawals_reduce_base"),
         pays_when_empty: section.flag("pays_when_empty"),

@@ -12,7 +12,10 @@ use serde::{Deserialize, Serialize};
 pub use lr027::{FactorCharges, Lr027, Risk};
 pub use scoring::{Adding, Measure, Scoring, SurplusPaths};
 
-use crate::{Statement, Warning};
+use crate::{Statement, Warning, dollars};
+
+/// The share of the opening reserves that may be left at the horizon without a warning.
+const IMMATERIAL: f64 = 0.01;
 
 /// One scenario of Phase I.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -34,6 +37,12 @@ impl Phase1Scenario {
             .map(|years| years.iter().map(BalanceSheet::surplus).collect())
             .collect();
         SurplusPaths { scenario: self.scenario, one_year: self.one_year.clone(), surplus }
+    }
+
+    /// The present value of the reserves at the end of a year.
+    fn reserves(&self, year: usize, scoring: &Scoring) -> f64 {
+        let held: f64 = self.portfolios.iter().map(|years| years[year].reserves).sum();
+        held * scoring.discounts::<f64>(&self.one_year)[year]
     }
 }
 
@@ -111,6 +120,20 @@ impl Phase1Figures {
             scores,
             warnings,
         })
+    }
+
+    /// Warns if the block still matters when the projection stops.
+    pub fn check_horizon(&mut self, scenarios: &[Phase1Scenario], scoring: &Scoring) {
+        let years = scenarios[0].one_year.len() - 1;
+        let left = scenarios.iter().map(|one| one.reserves(years, scoring)).sum::<f64>()
+            / scenarios.len() as f64;
+        if left > IMMATERIAL * scenarios[0].reserves(0, scoring) {
+            let message = format!(
+                "Phase I stops at year {years}, when the reserves left have a mean present value of {}. Lengthen `horizon_years`.",
+                dollars(left)
+            );
+            self.warnings.push(Warning::new("horizon_cuts_liabilities", message));
+        }
     }
 
     /// Adds the reserves, and the lines of page LR027.

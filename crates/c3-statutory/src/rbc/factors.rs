@@ -79,7 +79,7 @@ impl Factors {
     }
 
     /// A factor, which is then listed as used.
-    pub(super) fn get(&self, name: &str) -> f64 {
+    pub fn get(&self, name: &str) -> f64 {
         let (factor, mut used) = (self.all[name], self.used.borrow_mut());
         if !used.contains_key(name) {
             used.insert(name.to_owned(), factor);

@@ -64,10 +64,10 @@ impl Insurance {
 pub struct InterestAndMarket {
     /// Page LR027's factor charges.
     pub by_factors: FactorCharges,
-    /// Its line 33, if Phase I was run.
-    pub tested: Option<f64>,
-    /// The interest rate risk and the market risk of variable annuities.
-    pub variable_annuities: Option<[f64; 2]>,
+    /// Its line 33, if Phase I was run, and the date of that run.
+    pub tested: Option<(f64, String)>,
+    /// The interest rate risk and the market risk of variable annuities, and the date of their run.
+    pub variable_annuities: Option<([f64; 2], String)>,
 }
 
 impl InterestAndMarket {
@@ -79,20 +79,24 @@ impl InterestAndMarket {
         charges.extend(
             (total > 0.0).then(|| charge(Component::C3a, "By factors (LR027 line 32)", total)),
         );
-        charges.extend(self.tested.map(|_| {
+        charges.extend(self.tested.as_ref().map(|(line_33, date)| {
             charge(
                 Component::C3a,
-                "Change from Phase I testing",
-                self.by_factors.with_test(self.tested) - total,
+                &format!("Change from Phase I testing at {date}"),
+                self.by_factors.with_test(Some(*line_33)) - total,
             )
         }));
-        if let Some([interest, market]) = self.variable_annuities {
+        if let Some(([interest, market], date)) = &self.variable_annuities {
             charges.push(charge(
                 Component::C3a,
-                "Variable annuities, interest rate risk",
-                interest,
+                &format!("Variable annuities at {date}, interest rate risk"),
+                *interest,
             ));
-            charges.push(charge(Component::C3c, "Variable annuities, market risk", market));
+            charges.push(charge(
+                Component::C3c,
+                &format!("Variable annuities at {date}, market risk"),
+                *market,
+            ));
         }
         charges
     }

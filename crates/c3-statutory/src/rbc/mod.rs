@@ -171,7 +171,8 @@ impl Company {
         let (c3a, kept) = (Component::C3a as usize, || 1.0 - self.factors.get("tax_c3"));
         let computed = self.interest_and_market.as_ref().filter(|_| self.stated[c3a].is_none());
         if let Some(InterestAndMarket { by_factors, tested, .. }) = computed {
-            amounts[c3a] += kept() * (by_factors.total() - by_factors.with_test(*tested));
+            amounts[c3a] += kept()
+                * (by_factors.total() - by_factors.with_test(tested.as_ref().map(|run| run.0)));
         }
         let significance = amounts[c3a] / amounts.iter().sum::<f64>().max(f64::MIN_POSITIVE);
         let line_17 = computed
@@ -215,7 +216,7 @@ impl Company {
             let stated = self.stated[component as usize];
             if stated.is_some() && own().next().is_some() {
                 return Err(format!(
-                    "`{name}` is stated under [after_tax] and also computed from exposures; give one or the other"
+                    "`{name}` is stated under [after_tax] and also computed from another section; give one or the other"
                 ));
             }
             amounts[component as usize] =

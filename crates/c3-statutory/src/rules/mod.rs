@@ -76,9 +76,17 @@ fn gross_up_and_split(
     tax_rate: f64,
 ) {
     let before_tax = statement.step("pre_tax", "Before tax", capital * (1.0 / (1.0 - tax_rate)));
-    let interest = (interest_rate_part / (1.0 - tax_rate)).min(before_tax.value);
-    statement.step("interest_rate_risk", "  interest rate risk (LR027 line 35)", interest);
-    statement.step("market_risk", "  market risk (LR027 line 37)", before_tax - interest);
+    let stated = interest_rate_part / (1.0 - tax_rate);
+    let (interest, market, note) = match stated > before_tax.value {
+        true => (before_tax, 0.0.into(), ", cut to the whole"),
+        false => (stated.into(), before_tax - stated, ""),
+    };
+    statement.step(
+        "interest_rate_risk",
+        format!("  interest rate risk (LR027 line 35){note}"),
+        interest,
+    );
+    statement.step("market_risk", "  market risk (LR027 line 37)", market);
 }
 
 /// The least that the general account must hold, and the rest.

@@ -68,7 +68,7 @@ fn inputs(stored: &Stored) -> Vec<(String, String)> {
     inputs
 }
 
-/// The numbers at the top of a summary and in each rule set.
+/// The numbers at the top of a summary and in each rule set, and the components of RBC.
 fn figures(summary: &Value) -> Vec<(String, f64)> {
     let tables = [("", summary)]
         .into_iter()
@@ -76,11 +76,15 @@ fn figures(summary: &Value) -> Vec<(String, f64)> {
     let mut figures = Vec::new();
     for (rule, table) in tables {
         for (key, value) in table.as_object().into_iter().flatten() {
-            let is_shown = !["format", "share_of_reserves"].contains(&key.as_str())
+            let is_shown = !["format", "edition", "share_of_reserves"].contains(&key.as_str())
                 && !key.ends_with("_standard_error");
             let path = if rule.is_empty() { key.clone() } else { format!("{rule}.{key}") };
             figures.extend(value.as_f64().filter(|_| is_shown).map(|amount| (path, amount)));
         }
+    }
+    for (name, component) in summary["components"].as_object().into_iter().flatten() {
+        let path = format!("components.{name}.after_tax");
+        figures.extend(component["after_tax"].as_f64().map(|amount| (path, amount)));
     }
     figures
 }
@@ -90,6 +94,9 @@ impl Compare {
         let runs = [Stored::open(&self.a)?, Stored::open(&self.b)?];
         if let Some(change) = runs.iter().flat_map(Stored::changed_results).next() {
             return Err(Error::request(change));
+        }
+        if self.attribute && runs.iter().any(|run| run.manifest.command.is_some()) {
+            return Err(Error::request("--attribute needs two folders of `c3 run`"));
         }
         let summaries = [runs[0].summary()?, runs[1].summary()?];
         let outputs = runs.each_ref().map(|run| {
@@ -147,12 +154,11 @@ impl Comparison {
             .map(|pair| vec![pair.name.as_str().into(), shown(&pair.a), shown(&pair.b)]);
         let change = |pair: &Pair<f64>| Some((cents(pair.b?) - cents(pair.a?)) as f64 / 100.0);
         let figure = |pair: &Pair<f64>| {
-            let decimals =
-                if ["contracts", "scenarios", "horizon_years", "edition"].contains(&&*pair.name) {
-                    0
-                } else {
-                    2
-                };
+            let decimals = if ["contracts", "scenarios", "horizon_years"].contains(&&*pair.name) {
+                0
+            } else {
+                2
+            };
             [pair.name.as_str().into()]
                 .into_iter()
                 .chain([pair.a, pair.b, change(pair)].map(|n| Cell::number(n, decimals)))

@@ -6,6 +6,7 @@ use c3_report::write_file;
 
 use super::Output;
 use super::machine::Machine;
+use super::overwriting::spare;
 use crate::explain::Request;
 use crate::{Error, Valuation};
 
@@ -43,9 +44,11 @@ impl Explain {
             .map_err(|_| Error::request("--scenario must be a scenario's number, or `worst`"))?;
         let request =
             Request { contract: self.contract.as_deref(), scenario, rule: self.rule.as_deref() };
-        let explanation = self
-            .machine
-            .with_engine(|engine| request.explain(Valuation::read(&self.file)?.inputs, engine))?;
+        let explanation = self.machine.with_engine(|engine| {
+            let inputs = Valuation::read(&self.file)?.inputs;
+            self.out.iter().try_for_each(|out| spare(&inputs.sources.paths(), out))?;
+            request.explain(inputs, engine)
+        })?;
         let Some(out) = &self.out else { return Ok(explanation.csv().into()) };
         let bytes = match extension.is_some_and(|extension| extension == "xlsx") {
             true => explanation

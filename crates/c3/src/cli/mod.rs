@@ -7,6 +7,7 @@ mod explain;
 mod init;
 mod log;
 mod machine;
+mod overwriting;
 mod phase1;
 
 mod run;

@@ -51,7 +51,7 @@ struct Charge<'a> {
 
 impl Phase1 {
     pub(super) fn run(self) -> Result<Output, Error> {
-        let paths =
+        let (paths, mut warnings) =
             c3_input::read_surplus_paths(&self.file, &self.form.get()).map_err(Error::files)?;
         if let Some(cause) = self.measure.and_then(|measure| measure.refusal(paths.len())) {
             return Err(Error::request(cause));
@@ -64,14 +64,15 @@ impl Phase1 {
         let origin =
             Origin::new("", if self.random { Sampling::Random } else { Sampling::Unknown });
         let figures = Phase1Figures::of_paths(&paths, &scoring, &origin).map_err(Error::request)?;
+        warnings.extend(figures.warnings.clone());
         let result = match self.json {
             true => c3_report::json(&Charge {
                 count: paths.len(),
                 figures: &figures,
-                warnings: &figures.warnings,
+                warnings: &warnings,
             }),
             false => text::statements([&figures.statement]),
         };
-        Ok(Output { result, warnings: figures.warnings })
+        Ok(Output { result, warnings })
     }
 }

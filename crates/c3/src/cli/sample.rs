@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use c3_input::{BadInput, limits};
 
 use super::Output;
+use super::overwriting::back_up;
 use crate::Error;
 
 #[derive(clap::Args)]
@@ -30,8 +31,8 @@ pub(super) struct Size {
 }
 
 impl Size {
-    /// Writes a made-up in-force file for the products of a valuation file.
-    pub(super) fn write(&self, file: &Path, out: &Path) -> Result<(), Error> {
+    /// Writes a made-up in-force file for the products of a valuation file, and says where any earlier one is kept.
+    pub(super) fn write(&self, file: &Path, out: &Path) -> Result<Option<PathBuf>, Error> {
         let (date, block, own_columns) = c3_input::read_products(file).map_err(Error::files)?;
         if block.products.is_empty() || block.funds.is_empty() {
             return Err(Error::files(BadInput::in_file(
@@ -47,14 +48,17 @@ impl Size {
             return Err(Error::files(BadInput::in_file(file, cause)));
         }
         let csv = crate::sample::inforce_csv(&block, date, self.contracts, self.seed);
-        c3_report::write_file(out, |file| file.write_all(csv.as_bytes())).map_err(Error::other)
+        let earlier = back_up(out)?;
+        c3_report::write_table(out, |file| file.write_all(csv.as_bytes())).map_err(Error::other)?;
+        Ok(earlier)
     }
 }
 
 impl Sample {
     pub(super) fn run(self) -> Result<Output, Error> {
-        self.size.write(&self.file, &self.out)?;
-        Ok(format!("Wrote {} made-up contracts to {}\n", self.size.contracts, self.out.display())
-            .into())
+        let earlier = self.size.write(&self.file, &self.out)?;
+        let kept = earlier.map(|copy| format!("The earlier file is kept as {}\n", copy.display()));
+        let (count, out) = (self.size.contracts, self.out.display());
+        Ok(format!("Wrote {count} made-up contracts to {out}\n{}", kept.unwrap_or_default()).into())
     }
 }

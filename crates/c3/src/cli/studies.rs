@@ -58,6 +58,9 @@ impl Study {
     pub(super) fn rbc(self) -> Result<Output, Error> {
         let Read { value: company, sources, mut warnings } =
             c3_input::read_company(&self.file).map_err(Error::files)?;
+        for file in sources.files().iter().filter(|file| file.key.starts_with("c3.phase")) {
+            Stored::open(&file.path.with_file_name(""))?.check_summary()?;
+        }
         let ratio = company.ratio().map_err(|cause| self.refusal(cause))?;
         warnings.extend(ratio.warnings.clone());
         let manifest = manifest(

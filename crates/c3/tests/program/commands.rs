@@ -76,3 +76,45 @@ fn the_horizon_defaults_to_the_last_contracts_end() {
     desk.edit("valuation.toml", "horizon_years = 2", "");
     desk.refuses("check valuation.toml", &["a horizon of 35 years"]);
 }
+
+#[test]
+fn a_slip_in_out_loses_no_input() {
+    let desk = plain_case();
+    let inforce = desk.read("inforce.csv");
+    for words in [
+        "explain valuation.toml --scenario 1 --out ./inforce.csv",
+        "scenarios convert scenarios.csv --years 1 --out scenarios.csv",
+        "scenarios pick valuation.toml --size 1 --out scenarios.csv",
+    ] {
+        desk.refuses(words, &["is an input"]);
+    }
+    for _ in 0..2 {
+        desk.ok("sample valuation.toml --contracts 5 --out inforce.csv");
+    }
+    assert_eq!(desk.read("inforce.csv.1.bak"), inforce);
+    assert_eq!(desk.sheet("inforce.csv").rows.len(), 5);
+}
+
+#[test]
+fn an_export_is_packed_by_its_name_and_says_when_it_renumbers() {
+    let desk = plain_case();
+    desk.ok("scenarios convert scenarios.csv --out packed.csv.gz");
+    assert!(std::fs::read(desk.path("packed.csv.gz")).unwrap().starts_with(&[0x1f, 0x8b]));
+    let renumbers = |numbers: &str| {
+        let words =
+            format!("scenarios convert packed.csv.gz --numbers {numbers} --layout airg --out a");
+        let finished = desk.c3(&words);
+        assert_eq!(finished.code, 0, "{}", finished.stderr);
+        finished.stderr.contains("scenario 2 becomes 1")
+    };
+    assert!(renumbers("2") && !renumbers("1-2"));
+}
+
+#[test]
+fn a_row_of_totals_is_never_the_worst_scenario() {
+    let desk = Desk::new();
+    for rows in ["1,5\n2,7\nAverage,6", "1,5\n2,7\n,12", "S1,5\nS2,7\nTotal,12"] {
+        desk.write("x.csv", format!("path,loss\n{rows}\n"));
+        desk.refuses("cte x.csv --column loss", &["line 4, column path", "row of totals"]);
+    }
+}

@@ -141,6 +141,13 @@ fn stated_amounts_smoothing_and_the_split() {
         ("vm21.market_risk", c3 / 0.79 - 1.0),
     ];
     assert_figures(&summary, &expected);
+    let desk = case("");
+    desk.edit("valuation.toml", "[assumptions]", &keys.replace("0.79", "79"));
+    assert_figures(
+        &desk.run(),
+        &[("vm21.interest_rate_risk", c3 / 0.79), ("vm21.market_risk", 0.0)],
+    );
+    assert!(desk.ok("run valuation.toml").contains("cut to the whole"));
 }
 
 #[test]

@@ -135,7 +135,7 @@ fn nothing_is_misread_or_lost() {
     for (file, cause) in [
         (
             dates("2025-01-02", "12/31/2024"),
-            "line 3, column issue_date: `12/31/2024` is not a date such as 2025-12-31, as",
+            "line 3, column issue_date: `12/31/2024` is not a date such as 2025-12-31, as that of line 2 is",
         ),
         (dates("13/01/2025", "12/31/2024"), "is not a date such as 31/12/2025"),
         (format!("{header}\n{julian}").into(), "years and days"),
@@ -151,12 +151,26 @@ fn nothing_is_misread_or_lost() {
             ]),
             "unclosed quote",
         ),
+        (replaced(&[("Zoë", "\u{feff}007")]), "is a duplicate of line 2"),
+        (replaced(&[("Zoë", "\u{feff}\"007\"")]), "is a duplicate of line 2"),
         (replaced(&[("Zoë", "TOTAL")]), "a row of totals"),
         (format!("{rows}{header}\n").into(), "line 1: this row looks like data"),
         (format!("{CLEAN}{}", "x".repeat(2 << 20)).into(), "longer than the limit of 1 MB"),
     ] {
         case(file).refuses("check valuation.toml", &[cause]);
     }
+}
+
+#[test]
+fn a_dated_row_is_no_total_whatever_its_note() {
+    let with_note = |note: &str| {
+        let desk = case(CLEAN);
+        desk.edit("valuation.toml", "inforce.file", "inforce.transactions = 't.csv'\ninforce.file");
+        desk.write("t.csv", format!("contract_id,date,withdrawal,note\n007,20260315,500,{note}\n"));
+        results(&desk)
+    };
+    assert_eq!(with_note("lump sum"), with_note("by phone"));
+    assert_ne!(with_note("lump sum"), results(&case(CLEAN)));
 }
 
 #[test]

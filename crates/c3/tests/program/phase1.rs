@@ -221,3 +221,22 @@ fn a_rich_reinvestment_spread_is_held_to_a_and_aa() {
     assert_close(reserve(rich), reserve(halves), 1e-6);
     assert!(reserve(&format!("{rich}\ntest_a_and_aa = false")) < reserve(rich) - 10.0);
 }
+
+#[test]
+fn a_horizon_that_leaves_reserves_draws_a_warning() {
+    let desk = guarantee("bond,exempt,1000000,1000000,,0.05,2035-12-31,");
+    let is_cut = || warning_codes(&desk.run()).contains(&"horizon_cuts_liabilities");
+    assert!(!is_cut());
+    desk.edit("valuation.toml", "horizon_years = 10", "horizon_years = 9");
+    assert!(is_cut());
+}
+
+#[test]
+fn another_systems_file_is_warned_of() {
+    let desk = Desk::new();
+    desk.write("x.csv", "scenario,year,surplus,ust_1y,note\n1,0,5,0,a\n1,1,-5,0,b\n");
+    assert_eq!(
+        warning_codes(&desk.json("phase1 x.csv"))[..2],
+        ["unused_columns", "opening_surplus"]
+    );
+}

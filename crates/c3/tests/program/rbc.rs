@@ -202,6 +202,24 @@ fn c3_comes_from_result_folders() {
     );
     desk.ok("verify rbc-results");
     desk.refuses("rbc rbc.toml --out results", &["another command"]);
+    assert!(!warning_codes(&found).iter().any(|code| code.starts_with("different")));
+
+    desk.edit("valuation.toml", "2025-12-31", "2025-12-30\ntax_rate = 0.35");
+    desk.edit(
+        "valuation.toml",
+        "scenarios = { ",
+        &format!("scenarios = {{ curve = {:?}, ", [0.04; 10]),
+    );
+    desk.ok("run valuation.toml --out other");
+    let found = desk
+        .edit("rbc.toml", "phase2 = 'results'", "phase2 = 'other'")
+        .json("rbc rbc.toml --out later");
+    for code in ["different_dates", "different_tax_rates"] {
+        assert!(warning_codes(&found).contains(&code), "{code}");
+    }
+    assert!(desk.ok("compare rbc-results later").contains("components.c3c.after_tax"));
+    desk.edit("other/summary.json", "\"market_risk\": ", "\"market_risk\": 1");
+    desk.refuses("rbc rbc.toml", &["summary.json has changed since the run"]);
 }
 
 /// Source: R. Stevenson, The Examiner 37(1), 2012. It takes 190m - 24m as 116m, and leaves the root of

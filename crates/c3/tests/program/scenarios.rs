@@ -220,6 +220,6 @@ fn mean_reversion_takes_each_months_last_day() {
     let point = desk.json("scenarios mean-reversion ust.csv --percent");
     assert_eq!((figure(&point, "year"), figure(&point, "mean_reversion")), (2025.0, 0.04));
     assert_close(figure(&point, "unrounded"), 0.041, 1e-15);
-    desk.refuses("scenarios mean-reversion ust.csv", &["write 0.041 for 4.1%"]);
+    desk.refuses("scenarios mean-reversion ust.csv", &["use --percent"]);
     desk.refuses("scenarios mean-reversion ust.csv --percent --year 2026", &["does not reach"]);
 }

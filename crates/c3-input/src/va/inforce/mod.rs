@@ -99,7 +99,7 @@ impl InforceFile {
         findings: &Findings,
     ) -> Option<(Vec<Contract>, Vec<String>)> {
         let faults_before = findings.fault_count();
-        let mut table = self.file.open(&EXPECTED, findings)?.without_totals();
+        let mut table = self.file.open(&EXPECTED, findings)?.without_totals("issue_date");
         let age_basis = self.age_basis;
         let read = |table: &mut Table<'_>, shares: usize| {
             read_rows(Reader::new(table, catalogue, date, age_basis), table, shares)

@@ -16,7 +16,7 @@ pub(super) fn add(
     valuation_date: Date,
     findings: &Findings,
 ) -> Option<()> {
-    let mut table = file.open(&["contract_id", "date"], findings)?.without_totals();
+    let mut table = file.open(&["contract_id", "date"], findings)?.without_totals("date");
     let [premium, withdrawal] = ["premium", "withdrawal"].map(|name| table.column(name));
     let [id, date] = ["contract_id", "date"].map(|name| table.required(name));
     table.report_unused();

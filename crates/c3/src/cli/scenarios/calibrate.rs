@@ -40,7 +40,7 @@ struct Report<'a> {
 
 impl Calibrate {
     pub(super) fn run(self) -> Result<Output, Error> {
-        let (set, mut warnings) = self.source.read()?;
+        let (set, mut warnings) = self.source.read(None)?;
         let (index, risk_neutral) =
             (Series::named(&self.index), self.risk_neutral || set.origin.risk_neutral);
         column(&set, if risk_neutral { &Series::Yield(Tenor::Years1) } else { &index })?;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use c3_report::scenario_files::{AcademyLayout, write_binary, write_long};
 use c3_scenarios::{ScenarioSet, Series, Tenor};
+use c3_statutory::Warning;
 
 use super::source::{Source, column, describe};
 use crate::Error;
@@ -62,7 +63,7 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub(super) fn write(&self, set: &ScenarioSet, out: &Path) -> Result<(), Error> {
+    pub(super) fn write(&self, set: &ScenarioSet, out: &Path) -> Result<Option<Warning>, Error> {
         let has_options = self.step.is_some() || self.decimals.is_some() || self.suffix.is_some();
         let written = match self.layout {
             Layout::Airg => self.academy(set)?.write(set, out),
@@ -74,7 +75,12 @@ impl Target {
             Layout::Long => write_long(set, out),
             Layout::Binary => write_binary(set, out),
         };
-        written.map_err(Error::other)
+        written.map_err(Error::other)?;
+        let moved = (1..).zip(set.numbers()).find(|&(row, &number)| row != number);
+        Ok(moved.filter(|_| self.layout == Layout::Airg).map(|(row, number)| {
+            let message = format!("The Academy's layout numbers scenarios by row, so scenario {number} becomes {row}, and so on.");
+            Warning::new("renumbered", message)
+        }))
     }
 
     fn academy(&self, set: &ScenarioSet) -> Result<AcademyLayout, Error> {
@@ -102,8 +108,8 @@ impl Target {
 
 impl Export {
     pub(super) fn run(self) -> Result<Output, Error> {
-        let (set, warnings) = self.source.read()?;
-        self.target.write(&set, &self.out)?;
+        let (set, mut warnings) = self.source.read(Some(&self.out))?;
+        warnings.extend(self.target.write(&set, &self.out)?);
         Ok(Output { result: format!("{}Wrote {}\n", describe(&set), self.out.display()), warnings })
     }
 }

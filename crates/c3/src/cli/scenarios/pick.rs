@@ -53,7 +53,7 @@ struct Picked {
 
 impl Pick {
     pub(super) fn run(self) -> Result<Output, Error> {
-        let (set, mut warnings) = self.source.read()?;
+        let (set, mut warnings) = self.source.read(self.out.as_deref())?;
         if !(1..=set.count()).contains(&self.size) {
             return Err(Error::request(format!(
                 "--size must be from 1 to the set's {} scenarios",
@@ -96,7 +96,7 @@ impl Pick {
             let mut subset = set.select(&positions);
             subset.origin.description += &format!(", {} picked on `{series}`", self.size);
             subset.origin.sampling = Sampling::Picked;
-            self.target.write(&subset, out)?;
+            warnings.extend(self.target.write(&subset, out)?);
         }
         let mut sorted = measures.clone();
         sorted.sort_by(|a, b| b.total_cmp(a));

@@ -1,12 +1,13 @@
 //! The arguments that name a scenario set.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
-use c3_input::{Import, Layout, Needs, Numbers, limits};
+use c3_input::{Import, Layout, Needs, Numbers, Read, limits};
 use c3_scenarios::{ScenarioSet, Series};
 use c3_statutory::Warning;
 
 use crate::Error;
+use crate::cli::overwriting::spare;
 
 #[derive(clap::Args)]
 pub(super) struct Source {
@@ -48,7 +49,8 @@ fn mapping(text: &str) -> Result<(String, Vec<String>), &'static str> {
 }
 
 impl Source {
-    pub(super) fn read(self) -> Result<(ScenarioSet, Vec<Warning>), Error> {
+    /// Reads the set, unless writing to `out` would replace it.
+    pub(super) fn read(self, out: Option<&Path>) -> Result<(ScenarioSet, Vec<Warning>), Error> {
         let Self { paths, numbers, files } = self;
         if let [file] = &paths[..]
             && file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
@@ -58,12 +60,15 @@ impl Source {
                     "the flags for reading files do not apply to a TOML file; use its keys",
                 ));
             }
-            let (set, warnings) = c3_input::read_scenario_file(file).map_err(Error::files)?;
+            let Read { value: set, sources, warnings } =
+                c3_input::read_scenario_file(file).map_err(Error::files)?;
+            out.map_or(Ok(()), |out| spare(&sources.paths(), out))?;
             let set = numbers
                 .map_or(Ok(set.clone()), |numbers| numbers.cut(&set))
                 .map_err(Error::request)?;
             return Ok((set, warnings));
         }
+        out.map_or(Ok(()), |out| spare(&paths, out))?;
         let needs = Needs {
             series: (!files.series.is_empty())
                 .then(|| files.series.iter().map(|name| Series::named(name)).collect()),

@@ -179,3 +179,8 @@ pub(crate) fn quoted(text: &str) -> String {
         None => format!("`{text}`"),
     }
 }
+
+/// A sum in a message, without the noise of its rounding.
+pub(crate) fn tidy(sum: f64) -> f64 {
+    (sum * 1e9).round() / 1e9
+}

@@ -10,7 +10,7 @@ use c3_statutory::profit::{
 };
 use c3_statutory::rbc::Status;
 
-use crate::findings::quoted;
+use crate::findings::{quoted, tidy};
 use crate::keys::{Item, Section};
 use crate::limits::{AGE, YEARS};
 use crate::mortality::read_mortality;
@@ -104,6 +104,11 @@ fn read_credit(section: &Section<'_>) -> Credit {
             "This edition's bond factors are unconfirmed, and can be set in `credit.capital`.",
         );
     }
+    for key in ["factors", "edition"].into_iter().filter(|_| section.get("capital").is_some()) {
+        section
+            .get(key)
+            .inspect(|item| item.warn("unused_key", "not used, since `capital` is given"));
+    }
     section.get("migration").inspect(|item| read_migration(item, &mut credit));
     section.replace_list("defaults", Quantity::SHARE, &mut credit.defaults);
     section.replace_list("losses", Quantity::SHARE, &mut credit.losses);
@@ -147,7 +152,7 @@ fn read_strategy((name, item): (&str, Item<'_>)) -> Strategy {
         section.need("buy").iter().flat_map(Item::list).map(purchase).collect();
     let total: f64 = purchases.iter().map(|purchase| purchase.share).sum();
     if (total - 1.0).abs() > 1e-6 && section.get("buy").is_some() {
-        section.fault(format!("the shares of `buy` add up to {total}, not 1"));
+        section.fault(format!("the shares of `buy` add up to {}, not 1", tidy(total)));
     }
     Strategy {
         name: name.to_owned(),

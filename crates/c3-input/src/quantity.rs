@@ -32,6 +32,8 @@ impl Quantity {
     pub(crate) const GROWTH: Self = Self { usual_most: 0.15, ..Self::rate(0.0, 0.99) };
     /// A yield or a spread that someone typed.
     pub(crate) const YIELD: Self = Self { usual_most: 0.16, ..Self::rate(-0.25, 0.5) };
+    /// A coupon, or a credited or valuation rate.
+    pub(crate) const INTEREST: Self = Self { least: 0.0, ..Self::YIELD };
     /// A yield somewhere along a scenario.
     pub(crate) const PATH_YIELD: Self = Self::rate(-0.5, 1.0);
     /// A month's simple return.

@@ -13,7 +13,7 @@ use crate::findings::{BadInput, Findings};
 use crate::keys::{Section, read_toml, read_toml_text};
 use crate::phase1::{Phase1, read_phase1};
 use crate::quantity::Quantity;
-use crate::scenarios::{Needs, read_scenarios};
+use crate::scenarios::{Needs, opening, read_scenarios};
 use crate::sensitivities::read_sensitivities;
 use crate::totals::Controls;
 use crate::va::{Annuities, Reading};
@@ -133,6 +133,14 @@ fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valu
         let run_off = annuities.as_ref().map_or(Some(0), Reading::years_to_run_off)?;
         Some(run_off.max(if has_phase1 { PHASE_1_YEARS } else { 0 }))
     });
+    if let Some(years) =
+        horizon_years.filter(|&years| has_phase1 && stated_years.is_none() && years > PHASE_1_YEARS)
+    {
+        let message = format!(
+            "Phase I runs for the variable annuities' {years} years and not its own {PHASE_1_YEARS}, which can raise its charge. Set `horizon_years`, or give it a file of its own."
+        );
+        findings.warn("shared_horizon", message);
+    }
     let mut months = horizon_years.map(|years| 12 * years);
     if let Some(phase1) = &mut phase1 {
         phase1.book.months = months.unwrap_or(0);
@@ -146,8 +154,14 @@ fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valu
     let needs = Needs { series: Some(series.into_iter().collect()), months };
     let controls = Controls::read(top);
     let sensitivities = read_sensitivities(top, needs.series.as_deref().unwrap_or_default());
-    let scenarios =
-        read_scenarios(&top.need("scenarios")?.section(), scenario_date.or(date), &needs)?;
+    let keys = top.need("scenarios")?;
+    let scenarios = read_scenarios(&keys.section(), scenario_date.or(date), &needs)?;
+    if let Some((files, date)) = keys.peek("files").zip(scenario_date.or(date)) {
+        opening::check_date(&files, &scenarios, date);
+        if has_phase1 || annuities.as_ref().is_some_and(Reading::reads_opening_curve) {
+            opening::check_one_opening(&files, &scenarios);
+        }
+    }
     let annuities = annuities.map(|reading| reading.finish(top, &scenarios));
     if findings.fault_count() > 0 {
         return None;

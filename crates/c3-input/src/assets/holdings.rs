@@ -185,12 +185,12 @@ impl Columns {
     fn asset(&self, row: &Row<'_>, kind: Kind, book_value: f64, date: Date) -> Option<Asset> {
         let needed = |optional: &Optional, quantity| {
             row.need(optional, || "this kind of asset needs it".to_owned());
-            row.number(optional.column, quantity)
+            row.rate(optional.column, quantity)
         };
         let (rating, par, coupon) = (
             self.common.rating(row),
             needed(&self.common.par, Quantity::between(0.01, 1e15)),
-            needed(&self.coupon, Quantity::rate(0.0, 0.5)),
+            needed(&self.coupon, Quantity::INTEREST),
         );
         let months_to =
             |column| row.date(column).map(|day| (day, month_of(day).since(month_of(date))));
@@ -247,6 +247,14 @@ impl Columns {
             .map(|(_, months)| Call { from: months.max(0) as usize, price: call_price });
         if call.is_some() && kind != Kind::Bond {
             row.fault(self.call_date.column, "only a fixed-rate bullet bond can be callable");
+        }
+        if call.is_none() && call_price != 1.0 {
+            row.doubt("have a call price but no call date, and so are never called");
+        }
+        if kind != Kind::Floating
+            && row.number(self.margin.column, Quantity::ANY).is_some_and(|margin| margin != 0.0)
+        {
+            row.doubt("have a margin, but are not `floating`; it is not used");
         }
         let kind = match kind {
             Kind::Amortising => AssetKind::Amortising,

@@ -2,6 +2,8 @@
 
 mod holdings;
 
+use std::collections::BTreeSet;
+
 use c3_projection::assets::{Prepayment, Purchase, Strategy};
 use c3_projection::credit::{Credit, Rating, RatingTable};
 use c3_statutory::Backing;
@@ -9,7 +11,7 @@ use jiff::civil::Date;
 
 pub(crate) use holdings::{Common, Held, Kind, read_holdings};
 
-use crate::findings::quoted;
+use crate::findings::{quoted, tidy};
 use crate::keys::{Item, Section};
 use crate::limits;
 use crate::quantity::Quantity;
@@ -24,9 +26,11 @@ pub(crate) fn read_rating(item: &Item<'_>) -> Option<Rating> {
 }
 
 fn replace_ratings(section: &Section<'_>, key: &'static str, table: &mut RatingTable) {
+    let mut given = BTreeSet::new();
     for (name, item) in section.section(key).entries() {
         match rating_named(name) {
-            Ok(rating) => table.set(rating, item.number(Quantity::rate(0.0, 0.99))),
+            Ok(rating) if given.insert(rating) => table.set(rating, item.number(Quantity::GROWTH)),
+            Ok(_) => item.fault("this rating is given twice, in two spellings"),
             Err(cause) => item.fault(cause),
         }
     }
@@ -63,7 +67,7 @@ impl AssetKeys {
             .unwrap_or_default();
         let total: f64 = purchases.iter().map(|purchase| purchase.share).sum();
         if !purchases.is_empty() && (total - 1.0).abs() > 1e-6 {
-            section.fault(format!("the shares of `reinvestment` add up to {total}, not 1"));
+            section.fault(format!("the shares of `reinvestment` add up to {}, not 1", tidy(total)));
         }
         // Within that tolerance, so that every dollar is invested.
         purchases.iter_mut().for_each(|purchase| purchase.share /= total);
@@ -79,6 +83,9 @@ impl AssetKeys {
                 ("most", &mut prepayment.most),
             ],
         );
+        if prepayment.least > prepayment.most {
+            keys.fault("`least` is above `most`");
+        }
         keys.replace(Quantity::between(0.0, 1000.0), [("slope", &mut prepayment.slope)]);
         keys.replace(Quantity::YIELD, [("spread", &mut prepayment.spread)]);
         let strategy = Strategy {

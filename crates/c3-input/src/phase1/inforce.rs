@@ -64,7 +64,7 @@ pub(super) fn add_contracts(
         };
         let needed = |optional: &Optional, quantity| {
             need(optional);
-            row.number(optional.column, quantity).unwrap_or(0.0)
+            row.rate(optional.column, quantity).unwrap_or(0.0)
         };
         let by_year = valuation_rate
             .as_ref()
@@ -89,13 +89,20 @@ pub(super) fn add_contracts(
             rate: if matches!(product.kind, Kind::Payout { .. }) {
                 0.0
             } else {
-                needed(&credited, Quantity::rate(0.0, 0.5))
+                needed(&credited, Quantity::INTEREST)
             },
             valuation_rate: match by_year {
-                Some((_, rate)) => {
-                    row.number(valuation.column, Quantity::rate(0.0, 0.5)).unwrap_or(rate)
+                Some((_, rate)) => row.rate(valuation.column, Quantity::INTEREST).unwrap_or(rate),
+                None if valuation_rate.is_some() => {
+                    row.need(&valuation, || {
+                        format!(
+                            "the product `{}` has no rate for so early a year of issue",
+                            product.name
+                        )
+                    });
+                    row.rate(valuation.column, Quantity::INTEREST).unwrap_or(0.0)
                 }
-                None => needed(&valuation, Quantity::rate(0.0, 0.5)),
+                None => needed(&valuation, Quantity::INTEREST),
             },
             reference_yield: 0.0,
         };
@@ -118,6 +125,11 @@ pub(super) fn add_contracts(
             .zip(issued)
             .map(|(ends, issued)| month_of(ends).since(month_of(issued)).max(0) as u32);
         contract.months_certain = ends.unwrap_or(0);
+        if ends.is_some() && product.surrenders().is_some() {
+            row.doubt(
+                "have a maturity date, which deferred annuities and life policies do not use",
+            );
+        }
         if !ReadProduct::depends_on_a_life(&product.kind) {
             need(&maturity);
             if ends.is_some_and(|ends| ends <= months_in_force) {
@@ -132,6 +144,10 @@ pub(super) fn add_contracts(
                 .find_map(|m| too_young(m, contract.life, contract.policy_year(1)))
             {
                 row.fault(life.age_column(), cause);
+            }
+            if matches!(&product.kind, Kind::Deferred(terms, _) if issue_age + contract.policy_year(1) > terms.maturity_age)
+            {
+                row.doubt("are past their maturity age, and so mature on their next anniversary");
             }
         }
         let name = row.text(portfolio);

@@ -87,6 +87,10 @@ pub(crate) fn read_phase1(
     let maintenance_years =
         section.optional_whole("maintenance_years", 1..=limits::YEARS).unwrap_or(10);
 
+    if let Some(item) = section.get("maintenance_years").filter(|_| maintenance.is_none()) {
+        item.warn("unused_key", "not used without an `interest_maintenance_reserve`");
+    }
+
     let mut portfolios: BTreeMap<String, Portfolio> = BTreeMap::new();
     if let Some(keys) = section.get("inforce").map(|item| item.section()) {
         let (basis, file) = (AgeBasis::read(&keys), TableFile::from_keys(&keys));

@@ -81,7 +81,11 @@ fn surrenders(section: &Section<'_>, is_deferred: bool) -> Surrenders {
     let excess = section.need("excess_lapse").and_then(|item| match item.is_table() {
         true => Some(ExcessLapse::Table(MoneynessTable {
             interpolate: true,
-            ..read_moneyness_table(&item.section(), "gap", "rate", Quantity::rate(-1.0, 1.0))
+            ..read_moneyness_table(
+                &item.section(),
+                ("gap", Quantity::YIELD),
+                ("rate", Quantity::rate(-1.0, 1.0)),
+            )
         })),
         false => item
             .choice(&[

@@ -9,7 +9,7 @@ use c3_statutory::{Warning, dollars};
 use crate::findings::{BadInput, Findings, quoted, short_name};
 use crate::limits;
 use crate::quantity::Quantity;
-use crate::table::{Form, TableFile};
+use crate::table::{Form, TableFile, is_total};
 
 /// One scenario's surplus, yield and line, by portfolio and year.
 type Rows = BTreeMap<(String, u32), (f64, Option<f64>, u64)>;
@@ -32,10 +32,14 @@ fn read(file: &Path, form: &Form, findings: &Findings) -> Option<Vec<SurplusPath
         ["scenario", "year", "surplus", "ust_1y"].map(|name| table.required(name));
     table.report_unused();
     let mut scenarios: BTreeMap<u32, Rows> = BTreeMap::new();
+    let mut totals = None;
     while let Some(row) = table.next_row() {
         let keys = row
             .needed(scenario, row.whole(scenario, 0..=u32::MAX))
             .zip(row.needed(year, row.whole(year, 0..=limits::YEARS)));
+        if row.text(portfolio).is_some_and(|name| is_total(&name)) {
+            totals = totals.or(Some(row.line()));
+        }
         let values = (
             row.needed(surplus, row.number(surplus, Quantity::SIGNED_AMOUNT)).unwrap_or(0.0),
             row.number(rate, Quantity::YIELD),
@@ -68,6 +72,14 @@ fn read(file: &Path, form: &Form, findings: &Findings) -> Option<Vec<SurplusPath
         keys().map(|key| &key.0).collect(),
         keys().map(|key| key.1).max().filter(|&last| last > 0),
     );
+    if totals.is_some() && portfolios.len() > 1 {
+        findings.fault(
+            file,
+            totals,
+            Some("portfolio"),
+            "this looks like the total of the others; remove it",
+        );
+    }
     let Some(last) = last else {
         findings.file_fault(file, "has no year after year 0");
         return None;

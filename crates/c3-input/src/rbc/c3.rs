@@ -10,6 +10,16 @@ use crate::phase1::read_factors;
 use crate::quantity::Quantity;
 use crate::text;
 
+/// A run's warnings that hold for the ratio too.
+const REPEATED: [&str; 6] = [
+    "horizon_cuts_guarantees",
+    "horizon_cuts_liabilities",
+    "not_prescribed",
+    "opening_curve",
+    "shared_horizon",
+    "weights_on_random_scenarios",
+];
+
 /// The first of these rule sets that a result folder has, and its valuation date.
 fn read_results(item: &Item<'_>, rules: &[&str]) -> Option<(Value, String)> {
     let path = item.path()?.join("summary.json");
@@ -26,6 +36,12 @@ fn read_results(item: &Item<'_>, rules: &[&str]) -> Option<(Value, String)> {
     };
     if summary[*rule]["missing"].as_array().is_some_and(|missing| !missing.is_empty()) {
         item.warn("missing_part", format!("the run's {rule} is incomplete"));
+    }
+    for warning in summary["warnings"].as_array().into_iter().flatten() {
+        if let Some(code) = REPEATED.into_iter().find(|code| warning["code"] == *code) {
+            let message = warning["message"].as_str().unwrap_or_default();
+            item.warn(code, format!("its run warned: {}", message.trim_end_matches('.')));
+        }
     }
     Some((summary[*rule].take(), summary["valuation_date"].as_str().unwrap_or("no date").into()))
 }
@@ -84,6 +100,13 @@ pub(super) fn read_interest_and_market(
             figures(&item, &results, ["factor_low", "factor_medium", "factor_high", "factor_life"]);
         let [line_16, line_17, line_31, line_33] =
             figures(&item, &results, ["line_16", "line_17", "line_31", "line_33"]);
+        // The 1 is for rounding.
+        if by_factors.total() > 0.0 && by_class.iter().sum::<f64>() + line_31 > line_17 + 1.0 {
+            item.warn(
+                "counted_twice",
+                "the run has untested reserves, and those of `untested` are added to them",
+            );
+        }
         by_factors.by_class.iter_mut().zip(by_class).for_each(|(total, more)| *total += more);
         (by_factors.tested_callable, by_factors.tested) = (line_16, line_17);
         by_factors.untested_callable += line_31;

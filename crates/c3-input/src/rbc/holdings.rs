@@ -1,14 +1,23 @@
 //! `[c1]`, and the holdings as the RBC formula sees them.
 
+use std::cell::Cell;
+use std::collections::{HashMap, HashSet};
+
 use c3_statutory::rbc::{Assets, Breakpoints, Holding, Security, mortgage_category};
 
 use crate::assets::{Common, Kind};
-use crate::findings::Findings;
+use crate::findings::{Findings, quoted, short_name};
 use crate::keys::Section;
 use crate::quantity::Quantity;
 use crate::table::{Column, Form, Optional, Row, TableFile};
 
-const PRICE: Quantity = Quantity::between(0.0, 100.0);
+/// A price or a loss for each 100 of par, of which `9%` would otherwise be read as 0.09.
+fn per_hundred(row: &Row<'_>, column: Option<Column>) -> Option<f64> {
+    if row.text(column).is_some_and(|text| text.ends_with('%')) {
+        row.fault(column, "this is for each 100 of par; leave out the % sign");
+    }
+    row.number(column, Quantity::between(0.0, 100.0))
+}
 
 const CATEGORIES: [(&str, u32); 7] =
     [("CM1", 1), ("CM2", 2), ("CM3", 3), ("CM4", 4), ("CM5", 5), ("CM6", 6), ("CM7", 7)];
@@ -26,22 +35,28 @@ struct Columns<'a> {
     /// Each scenario's loss, and its weight.
     losses: Vec<Optional>,
     weights: &'a [f64],
+    greatest_loss: Cell<f64>,
 }
 
 impl Columns<'_> {
     fn intrinsic_price(&self, row: &Row<'_>) -> Option<f64> {
-        let stated = row.number(self.intrinsic_price, PRICE);
+        let stated = per_hundred(row, self.intrinsic_price);
         if stated.is_some_and(|price| price > 0.0 && price <= 1.0) {
             row.doubt("have an intrinsic price of 1 or less; prices are for 100 of par");
         }
         if stated.is_some() || self.losses.iter().all(|loss| row.text(loss.column).is_none()) {
             return stated;
         }
-        let weighted = |(loss, weight): (&Optional, &f64)| {
+        let read = |loss: &Optional| {
             row.need(loss, || "the other scenarios' losses are given".to_owned());
-            weight * row.number(loss.column, PRICE).unwrap_or(0.0)
+            per_hundred(row, loss.column).unwrap_or(0.0)
         };
-        Some(100.0 - self.losses.iter().zip(self.weights).map(weighted).sum::<f64>())
+        let losses: Vec<f64> = self.losses.iter().map(read).collect();
+        self.greatest_loss.set(losses.iter().copied().fold(self.greatest_loss.get(), f64::max));
+        Some(
+            100.0
+                - losses.iter().zip(self.weights).map(|(loss, weight)| weight * loss).sum::<f64>(),
+        )
     }
 
     fn commercial_mortgage(&self, row: &Row<'_>) -> Option<u32> {
@@ -131,10 +146,15 @@ fn add_holdings(
         loan_to_value,
         losses,
         weights,
+        greatest_loss: Cell::new(0.0),
     };
-    let mut ids = Vec::new();
+    let (mut ids, earlier) =
+        (Vec::new(), HashSet::<String>::from_iter(holdings.iter().map(|one| one.id.clone())));
     while let Some(row) = table.next_row() {
         let (id, kind, book_value) = columns.common.read(&row);
+        if earlier.contains(&id) {
+            row.fault(columns.common.id, format!("{} is in an earlier file too", quoted(&id)));
+        }
         ids.push((id.clone(), row.line()));
         let security = kind.and_then(|kind| columns.security(&row, kind, book_value));
         holdings.extend(security.map(|security| Holding {
@@ -146,6 +166,13 @@ fn add_holdings(
     }
     if ids.is_empty() {
         findings.file_fault(&file.path, "has no holdings");
+    }
+    if (f64::MIN_POSITIVE..=1.0).contains(&columns.greatest_loss.get()) {
+        let name = short_name(&file.path);
+        findings.warn(
+            "unusual_value",
+            format!("{name}: no loss is above 1; losses are for each 100 of par."),
+        );
     }
     table.report_duplicates("asset_id", &ids, |(id, _)| id, |at| ids[at].1);
     table.finish();
@@ -164,6 +191,11 @@ pub(super) fn read_assets(section: &Section<'_>) -> Assets {
     for item in section.need("holdings").iter().flat_map(|item| item.list()) {
         TableFile::from_item(&item, &Form::default())
             .and_then(|file| add_holdings(&file, &weights, &mut holdings, section.findings()));
+    }
+    // An issuer is one issuer in capitals or not.
+    let mut spellings = HashMap::new();
+    for issuer in holdings.iter_mut().filter_map(|one| one.issuer.as_mut()) {
+        *issuer = spellings.entry(issuer.to_lowercase()).or_insert(issuer.clone()).clone();
     }
     let methods = [
         ("intrinsic_price", Breakpoints::IntrinsicPrice),

@@ -83,6 +83,14 @@ impl Import {
         if files.list().is_empty() {
             files.fault("names no file");
         }
+        let paths: Option<Vec<_>> = files.list().iter().map(Item::path).collect();
+        for (key, is_for_folders) in [("layout", true), ("suffix", true), ("columns", false)] {
+            let is_idle = paths.iter().flatten().all(|path| path.is_dir() != is_for_folders);
+            if let Some(item) = section.get(key).filter(|_| is_idle) {
+                let kind = if is_for_folders { "folders" } else { "files, and not folders" };
+                item.warn("unused_key", format!("not used, since it is for {kind}"));
+            }
+        }
         Some(Self {
             layout: section.get("layout").and_then(|item| item.choice(&Layout::NAMED)),
             suffix: section
@@ -94,7 +102,7 @@ impl Import {
             sampling: section.get("sampling").and_then(|item| item.choice(&samplings)),
             numbers: None,
             form: Form::from_keys(section),
-            paths: files.list().iter().map(Item::path).collect::<Option<_>>()?,
+            paths: paths?,
         })
     }
 

@@ -10,6 +10,7 @@ mod import;
 mod long;
 mod models;
 mod numbers;
+pub(crate) mod opening;
 
 use std::path::Path;
 

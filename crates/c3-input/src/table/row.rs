@@ -143,6 +143,15 @@ impl<'a> Row<'a> {
         self.number_in(column?, quantity)
     }
 
+    /// A number that is doubted where it is possible, but more likely a percentage.
+    pub(crate) fn rate(&self, column: Option<Column>, quantity: Quantity) -> Option<f64> {
+        self.number(column, quantity).inspect(|&value| {
+            if quantity.doubt(value).is_some() {
+                self.doubt("have a rate that is unusually high; rates are decimals");
+            }
+        })
+    }
+
     fn number_in(&self, Column(at): Column, quantity: Quantity) -> Option<f64> {
         let table = self.table;
         if table.codes[at].is_none() {

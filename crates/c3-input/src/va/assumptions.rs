@@ -124,7 +124,11 @@ fn read_dynamic_lapse(item: &Item<'_>) -> Option<DynamicLapse> {
     }
     let section = item.section();
     if item.has_key("moneyness") || item.has_key("multiplier") {
-        let table = read_moneyness_table(&section, "moneyness", "multiplier", Quantity::MULTIPLE);
+        let table = read_moneyness_table(
+            &section,
+            ("moneyness", Quantity::between(-100.0, 100.0)),
+            ("multiplier", Quantity::MULTIPLE),
+        );
         return Some(DynamicLapse::Table(MoneynessTable {
             interpolate: section.flag("interpolate"),
             ..table
@@ -145,13 +149,12 @@ fn read_dynamic_lapse(item: &Item<'_>) -> Option<DynamicLapse> {
 /// Two lists: rising points, and the value at each.
 pub(crate) fn read_moneyness_table(
     section: &Section<'_>,
-    points: &'static str,
-    values: &'static str,
-    quantity: Quantity,
+    (points, of_points): (&'static str, Quantity),
+    (values, quantity): (&'static str, Quantity),
 ) -> MoneynessTable {
     let list =
         |key, quantity| section.need(key).map(|item| item.numbers(quantity)).unwrap_or_default();
-    let (at, given) = (list(points, Quantity::between(-100.0, 100.0)), list(values, quantity));
+    let (at, given) = (list(points, of_points), list(values, quantity));
     if at.is_empty() || at.len() != given.len() || at.windows(2).any(|pair| pair[0] >= pair[1]) {
         section.fault(format!(
             "`{points}` must be a rising list, and `{values}` a list of the same length"

@@ -46,7 +46,7 @@ pub(crate) fn read_weights<T: Ord>(
         );
     }
     if (total - 1.0).abs() > 1e-6 && item.is_table() {
-        item.fault(format!("the weights add up to {}, not 1", (total * 1e9).round() / 1e9));
+        item.fault(format!("the weights add up to {}, not 1", crate::findings::tidy(total)));
     }
     weights.sort_by(|a, b| a.0.cmp(&b.0));
     weights

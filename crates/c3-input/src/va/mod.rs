@@ -99,6 +99,16 @@ impl<'a> Reading<'a> {
         .concat()
     }
 
+    /// Whether anything is valued once, for all the scenarios, on the curve of month 0.
+    pub(crate) fn reads_opening_curve(&self) -> bool {
+        let Settings { backing, hedges, standard_scenarios, standard_projection, .. } =
+            &self.settings;
+        backing.is_some()
+            || !hedges.is_empty()
+            || standard_scenarios.iter().any(Option::is_some)
+            || standard_projection.is_some()
+    }
+
     pub(crate) fn years_to_run_off(&self) -> Option<usize> {
         let block = self.block.as_ref().filter(|_| self.is_sound)?;
         block

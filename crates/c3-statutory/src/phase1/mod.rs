@@ -99,7 +99,7 @@ impl Phase1Figures {
             && (origin.sampling == Sampling::Random || origin.model.is_some())
         {
             let message = "The rank weights and the 12-scenario rule are made for the NAIC's adverse scenarios, chosen from 200. \
-                           On 50 random ones the weights centre near the 78th percentile and not the 95th, so the charge is too low. Use 200.";
+                           On so few random ones they fall well short of the 95th percentile, so the charge is too low. Use 200.";
             warnings.push(Warning::new("weights_on_random_scenarios", message));
         }
         if scoring.measure.is_none() && matches!(measure, Measure::Cte(_)) {

@@ -110,18 +110,6 @@ pub struct Scoring {
 }
 
 impl Scoring {
-    /// The usual readings.
-    pub fn new(tax_rate: f64) -> Self {
-        Self {
-            tax_rate,
-            measure: None,
-            adding: Adding::Surplus,
-            skips_year_zero: false,
-            closing_rates: false,
-            annual_effective: false,
-        }
-    }
-
     /// The factor of each year from 0, at 105% of the one-year yield after tax.
     pub fn discounts<R: Scalar>(&self, one_year: &[f64]) -> Vec<R> {
         let one = R::from(1.0);

@@ -37,7 +37,7 @@ pub(super) struct Cte {
     json: bool,
 }
 
-fn level(text: &str) -> Result<Level, String> {
+pub(super) fn level(text: &str) -> Result<Level, String> {
     let percent = text.trim_end_matches('%').parse().map_err(|_| "expected a number".to_owned())?;
     Level::new(percent).map_err(|error| error.to_string())
 }

@@ -2,12 +2,14 @@
 
 use std::path::PathBuf;
 
+use c3_aggregate::Level;
 use c3_report::text;
 use c3_scenarios::{Origin, Sampling};
 use c3_statutory::Warning;
 use c3_statutory::phase1::{Adding, Measure, Phase1Figures, Scoring};
 use serde::Serialize;
 
+use super::cte::level;
 use super::{Output, one_of};
 use crate::Error;
 
@@ -21,6 +23,18 @@ pub(super) struct Phase1 {
     /// [default: the rule for 12 scenarios, the weights for 50 or 200, and otherwise CTE 90]
     #[arg(long, value_parser = one_of(&Measure::NAMED))]
     measure: Option<Measure>,
+    /// Take the CTE at this level, in percent
+    #[arg(long, value_name = "P", conflicts_with = "measure", value_parser = level)]
+    cte_level: Option<Level>,
+    /// Leave year 0 out of the minimum
+    #[arg(long)]
+    skip_year_zero: bool,
+    /// Discount a year at its closing yield
+    #[arg(long)]
+    closing_rates: bool,
+    /// Convert the yield from bond-equivalent first
+    #[arg(long)]
+    annual_effective: bool,
     /// How portfolios are added
     #[arg(long, default_value = "surplus", value_parser = one_of(&Adding::NAMED))]
     add_portfolios_by: Adding,
@@ -57,9 +71,12 @@ impl Phase1 {
             return Err(Error::request(cause));
         }
         let scoring = Scoring {
-            measure: self.measure,
+            tax_rate: self.tax_rate,
+            measure: self.cte_level.map(Measure::Cte).or(self.measure),
             adding: self.add_portfolios_by,
-            ..Scoring::new(self.tax_rate)
+            skips_year_zero: self.skip_year_zero,
+            closing_rates: self.closing_rates,
+            annual_effective: self.annual_effective,
         };
         let origin =
             Origin::new("", if self.random { Sampling::Random } else { Sampling::Unknown });

@@ -82,6 +82,10 @@ fn a_year_is_discounted_at_its_opening_rate_and_portfolios_add_two_ways() {
         100.0 / first / second + 10.0 / first,
         1e-12,
     );
+    let closing = desk.json("phase1 x.csv --closing-rates --cte-level 50");
+    assert_close(figure(&closing, "charge"), 60.0 / second, 1e-12);
+    desk.write("y.csv", desk.read("x.csv").replace(",b,", ",Total,"));
+    desk.refuses("phase1 y.csv", &["line 5, column portfolio: this looks like the total"]);
     desk.edit("x.csv", "1,b,1,-10,0.08\n", "")
         .refuses("phase1 x.csv", &["no row for year 1 of portfolio `b`"]);
 }
@@ -239,4 +243,48 @@ fn another_systems_file_is_warned_of() {
         warning_codes(&desk.json("phase1 x.csv"))[..2],
         ["unused_columns", "opening_surplus"]
     );
+}
+
+#[test]
+fn the_scenarios_start_from_one_curve_which_is_held_to_the_dates() {
+    let desk = guarantee("bond,exempt,1000000,1000000,,0.05,2035-12-31,");
+    assert!(desk.ok("check valuation.toml --json").contains("the Treasury's was 0.0367"));
+    desk.edit("scenarios.csv", "\n2,0,0.05", "\n2,0,0.07");
+    desk.refuses(
+        "check valuation.toml",
+        &["`ust_3m` starts at 0.05 in scenario 1, but at 0.07 in scenario 2"],
+    );
+}
+
+#[test]
+fn likely_slips_and_idle_inputs_are_named() {
+    let product = format!(
+        "kind = 'deferred'\nminimum_rate = 0\ncrediting_spread = 0\nmaturity_age = 60\nlapse = [0]\nexcess_lapse = 'none'\n{NO_DEATHS}"
+    );
+    let desk = block(
+        &product,
+        "M,60,1000000,,0.03,0.03,2030-01-01",
+        "bond,A,1000000,1000000,,0.45,2035-12-31,,101,0.01",
+    );
+    desk.edit("holdings.csv", "call_date", "call_date,call_price,margin");
+    desk.edit(
+        "valuation.toml",
+        "c3p1.inforce",
+        "scenarios.suffix = 'x'\nc3p1.maintenance_years = 3\nc3p1.inforce",
+    );
+    let said = desk.ok("check valuation.toml --json");
+    for part in [
+        "unusually high",
+        "no call date",
+        "have a margin",
+        "have a maturity date",
+        "past their maturity age",
+        "maintenance_years: not used",
+        "suffix: not used",
+    ] {
+        assert!(said.contains(part), "no {part} in {said}");
+    }
+    let keys = "default_costs = { BBB = 0, Baa2 = 0.01 }, prepayment.most = 0.01, reinvestment";
+    desk.edit("valuation.toml", "reinvestment", keys);
+    desk.refuses("check valuation.toml", &["given twice", "`least` is above `most`"]);
 }

@@ -214,7 +214,7 @@ fn c3_comes_from_result_folders() {
     let found = desk
         .edit("rbc.toml", "phase2 = 'results'", "phase2 = 'other'")
         .json("rbc rbc.toml --out later");
-    for code in ["different_dates", "different_tax_rates"] {
+    for code in ["different_dates", "different_tax_rates", "not_prescribed"] {
         assert!(warning_codes(&found).contains(&code), "{code}");
     }
     assert!(desk.ok("compare rbc-results later").contains("components.c3c.after_tax"));
@@ -304,4 +304,14 @@ fn inputs_that_contradict_each_other_or_are_half_given() {
     );
     assert!(found["warnings"].to_string().contains("Stock B has no `beta`"));
     desk.edit("h.csv", "CM1,no", "CM1,yes").refuses("rbc rbc.toml", &["line 4", "CM6 or CM7"]);
+}
+
+#[test]
+fn a_holding_counts_once_and_its_losses_are_for_a_hundred_of_par() {
+    let desk = Desk::new();
+    desk.write("h.csv", "asset_id,kind,book_value,par,loss_1\nA,rmbs,100,100,0.09\n");
+    desk.write("rbc.toml", "format = 1\ntotal_adjusted_capital = 9\nc1 = { holdings = ['h.csv'], scenario_weights = [1] }");
+    assert!(warning_codes(&desk.json("rbc rbc.toml")).contains(&"unusual_value"));
+    desk.edit("h.csv", "0.09", "9%").edit("rbc.toml", "'h.csv'", "'h.csv', 'h.csv'");
+    desk.refuses("rbc rbc.toml", &["leave out the % sign", "`A` is in an earlier file too"]);
 }

@@ -180,12 +180,7 @@ impl<'a> Reader<'a> {
             if !own.has_default {
                 row.need(column, || "the valuation file takes a rate from it".to_owned());
             }
-            if let Some(value) = row.number(column.column, own.quantity) {
-                if own.quantity.doubt(value).is_some() {
-                    row.doubt(
-                        "have a rate of their own that is unusually high; rates are decimals",
-                    );
-                }
+            if let Some(value) = row.rate(column.column, own.quantity) {
                 values.resize(at, None);
                 values.push(Some(value));
             }

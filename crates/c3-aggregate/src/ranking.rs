@@ -12,6 +12,9 @@ pub enum TailError {
     /// An amount is NaN or infinite, or so large that its square is.
     #[error("the amount of scenario {0} is not a finite number, or is too large to measure")]
     NotFinite(u32),
+    /// A figure that is worked out from the tail is NaN or infinite.
+    #[error("the figure `{0}` is not a finite number")]
+    FigureNotFinite(String),
     /// The level is not a percentage.
     #[error("the level {0} is not at least 0 and below 100")]
     LevelOutOfRange(f64),

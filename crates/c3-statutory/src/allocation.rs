@@ -53,10 +53,7 @@ impl<'a> TailWeights<'a> {
         settings: &'a Settings,
     ) -> Result<Self, TailError> {
         let (basis, segments) = (Basis::Of(rule), results[0].net.len());
-        let reserves = ScenarioReserves::new(
-            &settings.vm21,
-            results[0].net.iter().map(|segment| segment.cash_value).sum(),
-        );
+        let reserves = ScenarioReserves::new(&settings.vm21, &results[0].net);
         let mut tail = std::collections::BTreeMap::new();
         for at in 0..segments {
             let (level, amount): (_, &dyn Fn(&ScenarioResult) -> f64) = match rule {
@@ -142,11 +139,7 @@ pub struct Allocator<'a> {
 impl<'a> Allocator<'a> {
     /// An allocator for this block.
     pub fn new(block: &'a Block, settings: &'a Settings) -> Self {
-        let held = |contract: &Contract| {
-            contract.count
-                * share_kept(&settings.treaties, contract.product)
-                * block.cash_value(contract)
-        };
+        let held = |contract| settings.cash_value_kept(block, contract);
         let cash_values: Vec<f64> = block.contracts.iter().map(held).collect();
         let to_year_end = settings
             .year_end_cash_value

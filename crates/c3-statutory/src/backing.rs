@@ -228,10 +228,7 @@ impl Iteration<'_> {
 
     /// Each segment's two reserves, less its cash value.
     fn excesses(&self, results: &[ScenarioResult]) -> Result<Starts, TailError> {
-        let reserves = ScenarioReserves::new(
-            &self.settings.vm21,
-            results[0].net.iter().map(|segment| segment.cash_value).sum(),
-        );
+        let reserves = ScenarioReserves::new(&self.settings.vm21, &results[0].net);
         let of_segment = |at: usize| {
             let excess = |level: Level, amount: &dyn Fn(&SegmentResult) -> f64| {
                 let ranking = Ranking::new(

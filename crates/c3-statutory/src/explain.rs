@@ -14,8 +14,7 @@ impl Reducer<'_> {
     pub fn explain(&self, path: &Path<'_>, gross: &[CashFlows], result: &ScenarioResult) -> Audit {
         let (settings, names) = (self.settings, &self.block.segments);
         let (segments, hedges) = (self.retained(gross, &settings.treaties), self.hedges(path));
-        let reserves =
-            ScenarioReserves::new(&settings.vm21, result.net.iter().map(|s| s.cash_value).sum());
+        let reserves = ScenarioReserves::new(&settings.vm21, &result.net);
         record(|| {
             let earned = match settings.backing {
                 None => earned_rates(&self.one_year(path), settings.earned_spread),
@@ -97,9 +96,10 @@ impl Reducer<'_> {
                 let mut amount =
                     cash_value(0) + *greatest.insert(so_far.named_in("greatest_deficiency", month));
                 if rule == Rule::Vm21 {
-                    let deducted = match reserves.deduction {
-                        0.0 => zero,
-                        share => {
+                    let deducted = match (reserves.deduction, reserves.equal_deduction) {
+                        (0.0, 0.0) => zero,
+                        (0.0, amount) => Recorded::input("maintenance_reserve", amount),
+                        (share, _) => {
                             Recorded::input("maintenance_reserve_share", share) * cash_value(0)
                         }
                     };

@@ -118,6 +118,9 @@ impl Figures {
             warnings: Vec::new(),
         };
         for (rule, one) in figures.rules() {
+            if let Some(line) = one.statement.lines.iter().find(|line| !line.amount.is_finite()) {
+                return Err(TailError::FigureNotFinite(format!("{}.{}", rule.key(), line.key)));
+            }
             if !one.missing.is_empty() {
                 let parts = one.missing.join(" and ").replace("ag43", "AG 43").replace('_', " ");
                 warnings.push(Warning::new(

@@ -1,7 +1,9 @@
 //! Reinsurance ceded, applied to one scenario's cash flows.
 
-use c3_projection::va::{CashFlows, Cell, Flow};
+use c3_projection::va::{Block, CashFlows, Cell, Contract, Flow};
 use serde::Serialize;
+
+use crate::Settings;
 
 /// What a treaty takes a share of.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
@@ -113,6 +115,13 @@ impl Treaty {
                     self.share * (on_account + self.premium_of_fees * gross.get(Flow::Fees, month));
             }
         }
+    }
+}
+
+impl Settings {
+    /// An in-force row's cash value after coinsurance.
+    pub fn cash_value_kept(&self, block: &Block, contract: &Contract) -> f64 {
+        contract.count * share_kept(&self.treaties, contract.product) * block.cash_value(contract)
     }
 }
 

@@ -48,13 +48,8 @@ pub(crate) fn inforce_csv(block: &Block, date: Date, count: u32, seed: u64) -> S
         let [living_base, living_rollup] =
             history.bases(product.living_benefit.as_ref().map(|l| &l.rider));
         // An immediate annuity's guarantee is a yearly income.
-        let living_base = living_base.map(|base| {
-            if matches!(product.benefit(), Some(Benefit::Payout { .. })) {
-                0.05 * base
-            } else {
-                base
-            }
-        });
+        let living_base =
+            living_base.map(|base| if product.is_payout() { 0.05 * base } else { base });
         let guarantee = living_base.unwrap_or(0.0).max(living_rollup.unwrap_or(0.0));
         let [balance, start_age] = history.withdrawals(&mut rng, product, guarantee);
         for cell in [death_base, death_rollup, living_base, living_rollup, balance, start_age] {

@@ -103,6 +103,9 @@ impl Catalogue {
         if let Some(item) = section.get("maturity_age").filter(|_| !product.matures()) {
             item.warn("unused_key", "not used, since a benefit for life does not mature");
         }
+        if let Some(item) = section.get("surrender_charges").filter(|_| product.is_payout()) {
+            item.fault("an immediate annuity cannot be surrendered");
+        }
         self.products.push(product);
     }
 }

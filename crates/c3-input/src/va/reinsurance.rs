@@ -1,5 +1,6 @@
 //! `[[reinsurance]]`.
 
+use c3_projection::va::Block;
 use c3_statutory::{Cession, Treaty};
 
 use super::Catalogue;
@@ -18,6 +19,24 @@ pub(super) fn read_treaties(item: &Item<'_>, catalogue: &Catalogue) -> Vec<Treat
         }
     }
     treaties
+}
+
+/// An immediate annuity's mortality result is counted with its death claims, so such a treaty takes it.
+pub(super) fn check_treaties(item: &Item<'_>, treaties: &[Treaty], block: &Block) {
+    for (item, treaty) in item.list().iter().zip(treaties) {
+        let is_ceded = |at: &usize| {
+            matches!(treaty.cession, Cession::Guarantees { death: true, .. })
+                && block.products[*at].is_payout()
+                && block.contracts.iter().any(|contract| contract.product == *at)
+        };
+        for at in treaty.products.iter().copied().filter(is_ceded) {
+            let name = &block.products[at].name;
+            let message = format!(
+                "with the death claims of the immediate annuity `{name}`, it takes its share of their mortality gains and losses"
+            );
+            item.warn("mortality_ceded", message);
+        }
+    }
 }
 
 fn read_treaty(section: &Section<'_>, catalogue: &Catalogue) -> Treaty {

@@ -84,7 +84,15 @@ pub(super) fn read_living_benefit(section: &Section<'_>, terms: &Terms) -> Optio
         section.skip_the_rest();
         return None;
     };
-    Some(LivingBenefit { rider, benefit: read_benefit(section, terms)? })
+    let benefit = read_benefit(section, terms)?;
+    if matches!(benefit, Benefit::Payout { .. })
+        && (rider.ratchet != Ratchet::Never || rider.rollup_cap.is_some())
+    {
+        section.fault(
+            "the guarantee of a `payout` is a yearly income, so it cannot ratchet to the account or be capped by the premium",
+        );
+    }
+    Some(LivingBenefit { rider, benefit })
 }
 
 fn wait(section: &Section<'_>, key: &'static str, least: u32) -> Option<Wait> {

@@ -5,11 +5,11 @@ use c3_projection::CalendarMonth;
 use c3_projection::va::Block;
 use c3_statutory::rules::vm21::{Edition, NonAdmitted, PhaseIn, Stated, TaxMethod};
 use c3_statutory::rules::{Hedging, Smoothing, TaxReserve, ag43, c3p2, vm21};
-use c3_statutory::{RevenueSharing, RiskMeasure, Rule, Settings};
+use c3_statutory::{RevenueSharing, RiskMeasure, Rule, Settings, dollars};
 use jiff::civil::Date;
 
 use super::Catalogue;
-use super::reinsurance::read_treaties;
+use super::reinsurance::{check_treaties, read_treaties};
 use super::standard::{
     check_standard_projection, check_standard_scenario, read_standard_projection,
     read_standard_scenario,
@@ -97,11 +97,27 @@ pub(crate) fn check_settings(top: &Section<'_>, settings: &Settings, block: &Blo
     {
         check_standard_projection(terms, &item, block);
     }
-    if let Some(item) = top
-        .get("year_end")
-        .filter(|_| block.contracts.iter().all(|c| c.count * block.cash_value(c) == 0.0))
-    {
-        item.fault("the block has no cash value to scale by");
+    if let Some((item, year_end)) = top.get("year_end").zip(settings.year_end_cash_value) {
+        let kept = block.contracts.iter().map(|contract| settings.cash_value_kept(block, contract));
+        check_year_end(&item, year_end, kept.sum());
+    }
+    if let Some(item) = top.get("reinsurance") {
+        check_treaties(&item, &settings.treaties, block);
+    }
+}
+
+/// Every figure is scaled by the ratio, so a slip of units must not pass.
+fn check_year_end(item: &Item<'_>, year_end: f64, today: f64) {
+    let ratio = year_end / today;
+    let compared = format!(
+        "`cash_value` is {}, and the block's own, after coinsurance, is {}",
+        dollars(year_end),
+        dollars(today)
+    );
+    if !(0.5..=2.0).contains(&ratio) {
+        item.fault(format!("{compared}: too far apart to scale one run to the other"));
+    } else if !(0.75..=1.25).contains(&ratio) {
+        item.warn("unusual_value", format!("{compared}: every figure is scaled by {ratio:.3}"));
     }
 }
 

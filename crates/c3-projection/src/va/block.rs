@@ -92,22 +92,8 @@ impl Block {
             .any(|contract| matches!(benefit(contract), Some(Benefit::Income { .. })))
     }
 
-    /// The projection month in which a contract matures, if it does.
     pub(crate) fn maturity_month(&self, contract: &Contract) -> Option<usize> {
-        let product = &self.products[contract.product];
-        let by_age = |age: u32| {
-            12 * age.saturating_sub(contract.life.issue_age).max(contract.policy_year(1))
-        };
-        // Such a contract's date ends its first term, and not the contract.
-        let renews = matches!(
-            product.benefit(),
-            Some(Benefit::Accumulation { term: Wait::Maturity, renews: true })
-        );
-        let duration =
-            contract.months_to_maturity.filter(|_| !renews).or(product.maturity_age.map(by_age));
-        duration
-            .filter(|_| product.matures())
-            .map(|duration| (duration - contract.months_in_force) as usize)
+        self.products[contract.product].maturity_month(contract)
     }
 
     /// The months from issue until a benefit is first due.
@@ -151,7 +137,7 @@ impl Block {
     pub fn last_month(&self, contract: &Contract, limit: usize) -> usize {
         let mut limit = self.maturity_month(contract).map_or(limit, |month| month.min(limit));
         let product = &self.products[contract.product];
-        if matches!(product.benefit(), Some(Benefit::Payout { .. })) {
+        if product.is_payout() {
             limit = limit.min(self.payout_months(contract));
         }
         let mortality = &product.assumptions.mortality;

@@ -110,6 +110,8 @@ pub struct Contract {
     pub withdrawal_balance: f64,
     /// The attained age from which guaranteed withdrawals are taken.
     pub withdrawal_start_age: u32,
+    /// Whether that age is the company's assumption, the file giving none.
+    pub is_start_assumed: bool,
     /// Anything less usual.
     pub details: Option<Box<Details>>,
 }

@@ -3,7 +3,7 @@
 use c3_scenarios::{Series, Tenor};
 use serde::Serialize;
 
-use super::{Assumptions, Benefit, LivingBenefit, Rider};
+use super::{Assumptions, Benefit, Contract, LivingBenefit, Rider, Wait};
 use crate::{Frequency, Steps};
 
 /// Somewhere that a contract's money can be held.
@@ -127,6 +127,28 @@ impl Product {
     /// The living benefit's fee and growth, if there is one.
     pub fn living_rider(&self) -> Option<&Rider> {
         self.living_benefit.as_ref().map(|living| &living.rider)
+    }
+
+    /// Whether its contracts are immediate annuities.
+    pub fn is_payout(&self) -> bool {
+        matches!(self.benefit(), Some(Benefit::Payout { .. }))
+    }
+
+    /// The projection month in which a contract matures, if it does.
+    pub fn maturity_month(&self, contract: &Contract) -> Option<usize> {
+        let by_age = |age: u32| {
+            12 * age.saturating_sub(contract.life.issue_age).max(contract.policy_year(1))
+        };
+        // Such a contract's date ends its first term, and not the contract.
+        let renews = matches!(
+            self.benefit(),
+            Some(Benefit::Accumulation { term: Wait::Maturity, renews: true })
+        );
+        let duration =
+            contract.months_to_maturity.filter(|_| !renews).or(self.maturity_age.map(by_age));
+        duration
+            .filter(|_| self.matures())
+            .map(|duration| (duration - contract.months_in_force) as usize)
     }
 
     /// Whether its contracts end at a maturity age or date, and do not pay for life.

@@ -109,6 +109,7 @@ mod tests {
             living: Bases::default(),
             withdrawal_balance: 0.0,
             withdrawal_start_age: 0,
+            is_start_assumed: false,
             details: None,
         };
         let check = |closing_account, in_force| {

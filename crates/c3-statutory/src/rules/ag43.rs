@@ -45,6 +45,8 @@ pub(crate) struct Reserve {
     pub(super) stochastic: f64,
     /// The greater of that and the standard scenario amount, plus any Alternative Methodology reserve.
     pub(super) required: Estimate,
+    /// The same, of the contracts that were projected.
+    pub(super) modelled: Estimate,
     pub(super) reported: Estimate,
 }
 
@@ -70,7 +72,7 @@ pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures),
     }
 
     let standard = evidence.parts.ag43.as_ref().map(|pair| evidence.side(pair));
-    let mut required = stochastic.clone();
+    let mut modelled = stochastic.clone();
     if let Some(standard) = standard {
         s.step("basic_adjusted_reserve", "  basic adjusted reserves", standard.base);
         s.step(
@@ -80,14 +82,14 @@ pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures),
         );
         s.step("hedge_credit", "  less hedges and aggregate reinsurance", standard.credit);
         let label = "Standard scenario amount (unconfirmed)".to_owned();
-        required = required.max(evidence.measured(
+        modelled = modelled.max(evidence.measured(
             &mut s,
             "standard_scenario_amount",
             label,
             standard.by_segment.iter().sum::<f64>(),
         ));
     }
-    let required = required
+    let required = modelled.clone()
         + s.stated(
             "alternative_reserve",
             "Alternative Methodology reserve, as stated",
@@ -109,5 +111,5 @@ pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures),
         missing,
         ..evidence.figures(s, &[ranking], amounts, terms.cte_level)?
     };
-    Ok((Reserve { stochastic: stochastic.value, required, reported }, figures))
+    Ok((Reserve { stochastic: stochastic.value, required, modelled, reported }, figures))
 }

@@ -80,7 +80,7 @@ pub(crate) fn figures(evidence: &Evidence<'_>, ag43: &Reserve) -> Result<RuleFig
     // The model holds the cash value as its tax reserve. Tax on the real one's excess comes due as contracts leave.
     let cash_value = evidence.cash_value() * evidence.to_year_end;
     let tax_reserve = terms.tax_reserve.map(|reserve| {
-        s.step("tax_reserve", "Tax reserve", reserve.amount(&ag43.required, cash_value))
+        s.step("tax_reserve", "Tax reserve", reserve.amount(&ag43.modelled, cash_value))
     });
     let tax_on_excess =
         tax_reserve.map(|reserve| (reserve - cash_value).max(0.0.into()) * settings.tax_rate);

@@ -135,18 +135,25 @@ impl Terms {
 pub(crate) struct ScenarioReserves {
     /// The interest maintenance reserve that comes off each, for each dollar of cash value.
     pub(crate) deduction: f64,
+    /// What comes off each instead, where there is no cash value to share it by.
+    pub(crate) equal_deduction: f64,
 }
 
 impl ScenarioReserves {
-    pub(crate) fn new(terms: &Terms, cash_value: f64) -> Self {
-        let deducted = terms
-            .interest_maintenance_reserve
-            .filter(|_| terms.edition == Edition::Of2026 && cash_value > 0.0);
-        Self { deduction: deducted.map_or(0.0, |reserve| reserve / cash_value) }
+    pub(crate) fn new(terms: &Terms, segments: &[SegmentResult]) -> Self {
+        let cash_value: f64 = segments.iter().map(|segment| segment.cash_value).sum();
+        let deducted =
+            terms.interest_maintenance_reserve.filter(|_| terms.edition == Edition::Of2026);
+        let (deduction, equal_deduction) = match deducted {
+            None => (0.0, 0.0),
+            Some(reserve) if cash_value > 0.0 => (reserve / cash_value, 0.0),
+            Some(reserve) => (0.0, reserve / segments.len() as f64),
+        };
+        Self { deduction, equal_deduction }
     }
 
     fn unfloored(&self, segment: &SegmentResult, basis: Basis) -> f64 {
-        segment.amount(basis) - self.deduction * segment.cash_value
+        segment.amount(basis) - self.deduction * segment.cash_value - self.equal_deduction
     }
 
     /// NaN stays NaN, to be refused by the ranking.
@@ -200,7 +207,7 @@ pub(crate) fn figures(
         warnings.push(Warning::new("unconfirmed", message));
     }
 
-    let reserves = ScenarioReserves::new(terms, evidence.cash_value());
+    let reserves = ScenarioReserves::new(terms, evidence.segments(&evidence.results[0]));
     let rankings =
         evidence.rank_segments(evidence.results, |segment| reserves.floored(segment, BASIS))?;
     let amounts = evidence.totals(|segment| reserves.floored(segment, BASIS));

@@ -132,7 +132,7 @@ impl Cohorts {
             let product = &block.products[contract.product];
             let start = 12 * contract.withdrawal_start_age.saturating_sub(contract.life.issue_age);
             if !Self::applies_to(product)
-                || start < contract.months_in_force
+                || start < contract.months_in_force && !contract.is_start_assumed
                 || contract.account() == 0.0
             {
                 let withdrawal_start_age = contract.withdrawal_start_age.min(contract.age(1));

@@ -143,8 +143,7 @@ impl StandardProjection {
             expense_per_contract: self.expense_per_contract,
             expense_inflation: self.expense_inflation,
             expense_on_account: self.expense_on_account,
-            prescribed: (!matches!(product.benefit(), Some(Benefit::Payout { .. })))
-                .then(|| Arc::new(prescribed)),
+            prescribed: (!product.is_payout()).then(|| Arc::new(prescribed)),
             ..Assumptions::default()
         }
     }

@@ -2,8 +2,7 @@
 
 use c3_projection::mortality::Mortality;
 use c3_projection::va::{
-    Assumptions, Benefit, Block, ChargeBasis, Contract, Flow, FundKind, TracedMonth, Tracer,
-    Transaction,
+    Assumptions, Block, ChargeBasis, Contract, Flow, FundKind, TracedMonth, Tracer, Transaction,
 };
 use c3_scenarios::{Path, Series};
 use libm::pow;
@@ -86,7 +85,7 @@ pub(super) fn reserves(
     rate: f64,
 ) -> BasicReserves {
     let product = &block.products[contract.product];
-    if matches!(product.benefit(), Some(Benefit::Payout { .. })) {
+    if product.is_payout() {
         let reserve = contract.count * block.cash_value(contract);
         return BasicReserves { basic: reserve, adjusted: reserve, amortization_months: 0 };
     }

@@ -1,6 +1,6 @@
 //! The credit for hedges, and for reinsurance that cannot be worked out contract by contract.
 
-use c3_projection::va::{CashFlows, Cell, Flow};
+use c3_projection::va::{CashFlows, Cell, Contract, Flow};
 use c3_scenarios::{Path, Series, Tenor};
 use libm::pow;
 
@@ -47,23 +47,81 @@ impl StandardScenario {
     }
 }
 
-/// Whether a treaty's flows depend on the block as a whole.
+/// Whether a treaty stays out of each contract's net revenue. Coinsurance goes in as if it had no cap.
 pub(super) fn is_aggregate(treaty: &Treaty) -> bool {
     treaty.annual_claim_cap.is_some() && treaty.cession != Cession::Coinsurance
 }
 
-/// For each cell, the present value of the aggregate treaties' recoveries less their premiums.
-pub(super) fn reinsurance_credit(
-    treaties: &[Treaty],
-    cells: &[Cell],
+/// The value of some hedges, or of a capped treaty, and the contracts that it supports.
+#[derive(Clone)]
+pub(super) struct Credit<'a> {
+    pub(super) amount: f64,
+    pub(super) segment: usize,
+    /// All of the segment's, if none.
+    pub(super) products: Option<&'a [usize]>,
+}
+
+impl Credit<'_> {
+    fn supports(&self, contract: &Contract) -> bool {
+        contract.segment == self.segment
+            && self.products.is_none_or(|products| products.contains(&contract.product))
+    }
+}
+
+/// Each contract's share of the credits, which is at most its shortfall. Where no contract has a
+/// shortfall a credit goes by account value, so that a cost is still counted.
+pub(super) fn share_out(
+    credits: &[Credit<'_>],
+    contracts: &[Contract],
+    shortfalls: &[f64],
+) -> Vec<f64> {
+    let mut shares = vec![0.0; contracts.len()];
+    for credit in credits.iter().filter(|credit| credit.amount != 0.0) {
+        let supported: Vec<usize> =
+            (0..contracts.len()).filter(|&at| credit.supports(&contracts[at])).collect();
+        let by_shortfall = supported.iter().any(|&at| shortfalls[at] > 0.0);
+        let weight = |at: usize| match by_shortfall {
+            true => shortfalls[at],
+            false => contracts[at].count * contracts[at].account(),
+        };
+        let total: f64 = supported.iter().map(|&at| weight(at)).sum();
+        for &at in supported.iter().filter(|_| total > 0.0) {
+            shares[at] += credit.amount * weight(at) / total;
+        }
+    }
+    shares.iter().zip(shortfalls).map(|(share, &shortfall)| share.min(shortfall)).collect()
+}
+
+/// What each capped treaty is worth to each segment, beyond what net revenue has counted.
+pub(super) fn reinsurance_credits<'a>(
+    treaties: &'a [Treaty],
+    (cells, segments): (&[Cell], usize),
     gross: &[CashFlows],
     rate: f64,
-) -> Vec<f64> {
+) -> Vec<Credit<'a>> {
+    let mut credits = Vec::new();
+    for treaty in treaties.iter().filter(|treaty| treaty.annual_claim_cap.is_some()) {
+        let mut amounts = vec![0.0; segments];
+        let mut add = |treaty: &Treaty, sign: f64| {
+            for (cell, value) in cells.iter().zip(treaty_values(treaty, cells, gross, rate)) {
+                amounts[cell.segment] += sign * value;
+            }
+        };
+        add(treaty, 1.0);
+        if !is_aggregate(treaty) {
+            add(&Treaty { annual_claim_cap: None, ..treaty.clone() }, -1.0);
+        }
+        let products = Some(treaty.products.as_slice());
+        let credit = |(segment, amount)| Credit { amount, segment, products };
+        credits.extend(amounts.into_iter().enumerate().map(credit));
+    }
+    credits
+}
+
+/// For each cell, the present value of a treaty's recoveries less its premiums.
+fn treaty_values(treaty: &Treaty, cells: &[Cell], gross: &[CashFlows], rate: f64) -> Vec<f64> {
     let mut net: Vec<Retained> = gross.iter().cloned().map(Retained::all_of).collect();
-    treaties
-        .iter()
-        .filter(|treaty| is_aggregate(treaty))
-        .for_each(|treaty| treaty.cede(cells, gross, &mut net));
+    treaty.cede(cells, gross, &mut net);
     let value = |(gross, net): (&CashFlows, &Retained)| {
         let recovered = |flow, month| gross.get(flow, month) - net.flows.get(flow, month);
         let discount = |month: usize| pow(1.0 + rate, -(month as f64) / 12.0);

@@ -9,7 +9,7 @@ mod terms;
 
 use std::collections::HashMap;
 
-use c3_projection::va::{Block, CashFlows, Contract, Flow, Term, TracedMonth, Tracer};
+use c3_projection::va::{Block, CashFlows, Cell, Contract, Flow, Term, TracedMonth, Tracer};
 use c3_scenarios::{ScenarioSet, Tenor};
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -20,7 +20,7 @@ use crate::reinsurance::share_kept;
 use crate::rules::StandardAmounts;
 use crate::{Rule, Settings};
 use basic_reserve::BasicReserves;
-use credit::{CreditRates, is_aggregate, opening_yield, reinsurance_credit};
+use credit::{Credit, CreditRates, is_aggregate, opening_yield, reinsurance_credits, share_out};
 use net_revenue::{NetRevenue, greatest_shortfall};
 
 /// Contracts traced by one thread at a time. It sets the order of the sums.
@@ -142,14 +142,16 @@ impl<'a> Run<'a> {
         )
     }
 
-    /// For each segment, the credit after and before reinsurance.
+    /// The credits after and before reinsurance.
     fn credits(
         &self,
         totals: &[CashFlows],
         reinsurance_rate: f64,
         rates: impl Fn() -> CreditRates,
-    ) -> [Vec<f64>; 2] {
-        let mut hedges = vec![0.0; self.block.segments.len()];
+    ) -> [Vec<Credit<'a>>; 2] {
+        let (cells, segments) = (self.block.cells(), self.block.segments.len());
+        let mut hedges: Vec<Credit<'a>> =
+            (0..segments).map(|segment| Credit { amount: 0.0, segment, products: None }).collect();
         if !self.settings.hedges.is_empty() {
             let (series, rates) = (self.set.series(), rates());
             let mut market: Array2<f64> =
@@ -158,26 +160,22 @@ impl<'a> Run<'a> {
                 market.column_mut(at).fill(self.opening[at]);
             }
             for hedge in &self.settings.hedges {
-                hedges[hedge.segment] +=
+                hedges[hedge.segment].amount +=
                     self.terms.hedge_credit(hedge, series, &market.view().into(), &rates);
             }
         }
-        let (cells, mut with_reinsurance) = (self.block.cells(), hedges.clone());
-        let by_cell = reinsurance_credit(&self.settings.treaties, &cells, totals, reinsurance_rate);
-        cells
-            .iter()
-            .zip(by_cell)
-            .for_each(|(cell, credit)| with_reinsurance[cell.segment] += credit);
-        [with_reinsurance, hedges]
+        let treaties = &self.settings.treaties;
+        let ceded = reinsurance_credits(treaties, (&cells, segments), totals, reinsurance_rate);
+        [[hedges.clone(), ceded].concat(), hedges]
     }
 
     fn yield_at(&self, tenor: Tenor) -> f64 {
         opening_yield(self.set.series(), &self.opening, tenor)
     }
 
-    /// The share of a contract that is held: after reinsurance on side 0, and before it on side 1.
-    fn held(&self, contract: &Contract, side: usize) -> f64 {
-        if side == 0 { share_kept(&self.settings.treaties, contract.product) } else { 1.0 }
+    /// The share of a product that is held: after reinsurance on side 0, and before it on side 1.
+    fn held(&self, product: usize, side: usize) -> f64 {
+        if side == 0 { share_kept(&self.settings.treaties, product) } else { 1.0 }
     }
 }
 
@@ -235,27 +233,18 @@ impl StandardScenario {
         };
         let credits = run.credits(&totals, mean_rate, rates);
         let [(net, contracts), (gross, _)] = [0, 1].map(|side| {
-            let mut shortfalls = vec![0.0; company.segments.len()];
-            company.contracts.iter().zip(&rows).for_each(|(contract, row)| {
-                shortfalls[contract.segment] += row.1.map_or(0.0, |both| both[side])
-            });
+            let shortfalls: Vec<f64> =
+                rows.iter().map(|row| row.1.map_or(0.0, |both| both[side])).collect();
+            let shares = share_out(&credits[side], &company.contracts, &shortfalls);
             let mut amounts = StandardAmounts {
                 by_segment: vec![0.0; company.segments.len()],
                 ..StandardAmounts::default()
             };
-            let one = |(contract, (reserves, shortfall)): (
-                &Contract,
-                &(BasicReserves, Option<[f64; 2]>),
-            )| {
-                let (held, segment) = (run.held(contract, side), contract.segment);
-                let (basic, own) =
-                    (held * reserves.basic, shortfall.map_or(0.0, |both| both[side]));
-                let base = if shortfall.is_some() { held * reserves.adjusted } else { basic };
-                let credit = if own > 0.0 {
-                    own.min(credits[side][segment] * own / shortfalls[segment])
-                } else {
-                    0.0
-                };
+            let one = |(at, contract): (usize, &Contract)| {
+                let (reserves, is_guaranteed) = (&rows[at].0, rows[at].1.is_some());
+                let (held, segment) = (run.held(contract.product, side), contract.segment);
+                let (basic, own, credit) = (held * reserves.basic, shortfalls[at], shares[at]);
+                let base = if is_guaranteed { held * reserves.adjusted } else { basic };
                 let reserve =
                     (base + own - credit).max(held * contract.count * company.cash_value(contract));
                 amounts.by_segment[segment] += reserve;
@@ -271,7 +260,7 @@ impl StandardScenario {
                 }
             };
             let contracts: Vec<ContractStandard> =
-                company.contracts.iter().zip(&rows).map(one).collect();
+                company.contracts.iter().enumerate().map(one).collect();
             (amounts, contracts)
         });
         ([net, gross], contracts)
@@ -320,18 +309,22 @@ impl StandardScenario {
             tax_rate: settings.tax_rate,
         };
         let credits = run.credits(&totals, rate * after_tax, rates);
-        let in_force = |year: usize| {
-            totals.iter().map(|flows| flows.get(Flow::InForce, 12 * year)).sum::<f64>()
-        };
+        let cells = run.block.cells();
         [0, 1].map(|side| {
+            let in_force = |year: usize| {
+                let held = |(cell, flows): (&Cell, &CashFlows)| {
+                    run.held(cell.product, side) * flows.get(Flow::InForce, 12 * year)
+                };
+                cells.iter().zip(&totals).map(held).sum::<f64>()
+            };
             let base: f64 = company
                 .contracts
                 .iter()
-                .map(|c| run.held(c, side) * c.count * company.cash_value(c))
+                .map(|c| run.held(c.product, side) * c.count * company.cash_value(c))
                 .sum();
             let ((shortfall, year), credit) = (
                 greatest_shortfall(&revenue[side], rate * after_tax),
-                credits[side].iter().sum::<f64>(),
+                credits[side].iter().map(|credit| credit.amount).sum::<f64>(),
             );
             StandardAmounts {
                 by_segment: vec![base + after_tax * shortfall - credit],

@@ -87,6 +87,13 @@ fn the_deferred_tax_cap() {
     assert_figures(&computed, &[("vm21.tax_reserve", 1074.248), ("vm21.tax_credit", 5.752 * 0.21)]);
 }
 
+/// The reserve of 1,080 gives 1,000 + 92.81% of 80, whatever is held for contracts outside the run.
+#[test]
+fn a_computed_tax_reserve_is_of_the_projected_contracts() {
+    let summary = case("ag43.alternative_reserve = 500\nc3p2.tax_reserve = 'computed'").run();
+    assert_figures(&summary, &[("c3p2.tax_reserve", 1074.248)]);
+}
+
 /// After tax the worst scenario needs 1,071.1, and everyone has left by its worst year.
 #[test]
 fn specific_tax_recognition_and_the_tax_adjustment() {
@@ -127,6 +134,13 @@ fn the_editions_deduct_the_interest_maintenance_reserve_differently() {
     }
 }
 
+/// An empty account is owed the whole guarantee of 1,000.
+#[test]
+fn the_interest_maintenance_reserve_comes_off_a_block_with_no_cash_value() {
+    let desk = case("vm21 = { edition = 2026, interest_maintenance_reserve = 75 }");
+    assert_figures(&desk.edit("inforce.csv", "60,1000", "60,0").run(), &[("vm21.reserve", 925.0)]);
+}
+
 #[test]
 fn stated_amounts_smoothing_and_the_split() {
     let keys = "[vm21]\nalternative_reserve = 20\nvoluntary_reserve = 2\nalternative_c3 = 1\ninterest_rate_part = 0.79\n\
@@ -163,6 +177,10 @@ fn an_early_run_is_scaled_to_the_year_end() {
         &desk.run(),
         &[("ag43.reserve", 1188.0), ("vm21.reserve", 1188.0), ("vm21.c3", 0.25 * 0.79 * 11.0)],
     );
+    let ceding = |share| format!("\n[[reinsurance]]\nkind = 'coinsurance'\nshare = {share}\n");
+    assert!(warning_codes(&desk.add(&ceding(0.25)).run()).contains(&"unusual_value"));
+    desk.add(&ceding(0.75))
+        .refuses("check valuation.toml", &["after coinsurance, is 0.00: too far apart"]);
 }
 
 /// Source: the Academy's 2017 slides on life RBC. 147 less 135 is 12, and 115 less 120 is nothing.
@@ -196,13 +214,48 @@ fn capital_is_the_requirement_less_the_reserve_and_says_why_it_is_nil() {
 }
 
 /// With no deaths, lapses or interest, and a drop of 20%. An account of 1,000 then has a claim of 200,
-/// and margins of 0.4% (AG 43) or 0.3% (C-3 Phase II) of 800. One of 10,000 has margins alone.
-#[test]
-fn only_the_aggregate_floor_lets_contracts_offset() {
+/// and margins of 0.4% (AG 43) or 0.3% (C-3 Phase II) of 800.
+fn standard_case() -> Desk {
     let scenario = "{ discount_rate = 0, returns.equity.at_once = -0.2, mortality = { table = 'annuity-2000', multiple = 0 }, \
                     lapses = { out_of_the_money = [0, 0], accumulation = [0, 0, 0, 0] } }";
-    let desk =
-        case(&format!("ag43.standard_scenario = {scenario}\nc3p2.standard_scenario = {scenario}"));
+    case(&format!("ag43.standard_scenario = {scenario}\nc3p2.standard_scenario = {scenario}"))
+}
+
+/// Two such contracts. The treaty covers one, and what it pays cannot relieve the other.
+#[test]
+fn a_capped_treaty_supports_only_the_contracts_that_it_covers() {
+    let amount = |treaty: &str| {
+        let desk = standard_case();
+        desk.add("[products.other]\nme_charge = 0\nmaturity_age = 61\nliving_benefit = { kind = 'accumulation', term_years = 1 }\n");
+        desk.add(&format!("[[reinsurance]]\nproducts = ['plain']\nshare = 1\n{treaty}"));
+        desk.write("inforce.csv", desk.read("inforce.csv") + "B,other,M,2025-12-01,60,1000,1000\n");
+        figure(&desk.run(), "ag43.standard_scenario_amount")
+    };
+    let uncovered = 1200.0 - 3.2;
+    for (treaty, covered) in [
+        ("kind = 'guarantees'\nannual_claim_cap = 50", uncovered - 50.0),
+        // It pays 200, of which 196.8 counts.
+        ("kind = 'guarantees'\nannual_claim_cap = 999", 1000.0),
+        // All is ceded but the 150 that the cap refuses.
+        ("kind = 'coinsurance'\nannual_claim_cap = 50", 150.0),
+    ] {
+        assert_close(amount(treaty), covered + uncovered, 1e-6);
+    }
+}
+
+/// With no claim there is no shortfall, but the premium of 1% of 800 is still a cost.
+#[test]
+fn a_capped_treaty_that_pays_nothing_still_costs_its_premium() {
+    let desk = standard_case();
+    desk.add("[[reinsurance]]\nkind = 'guarantees'\nshare = 1\nannual_claim_cap = 50\npremium_on_account = 0.01");
+    let summary = desk.edit("inforce.csv", "1000,1000", "1000,1").run();
+    assert_figures(&summary, &[("ag43.standard_scenario_amount", 1008.0)]);
+}
+
+/// An account of 10,000 has margins alone.
+#[test]
+fn only_the_aggregate_floor_lets_contracts_offset() {
+    let desk = standard_case();
     let alone = [
         ("ag43.reserve", 1200.0 - 3.2),
         ("c3p2.total_asset_requirement", 1000.0 + 0.79 * (200.0 - 2.4)),
@@ -279,6 +332,26 @@ fn contracts_reserves_and_risks_add_up() {
         assert!(excess > 1000.0);
         assert_close(total(&format!("{rule}_risk")), excess, 1e-6);
     }
+}
+
+/// A blank start age says that withdrawals have not begun, as does any age still to come.
+#[test]
+fn a_blank_start_age_is_split_into_cohorts() {
+    let amount = |start_age: &str| {
+        let desk = case("vm21.standard_projection.tax_qualified = false");
+        let benefit = "kind = 'withdrawal', lifetime = false, withdrawal_rates = 0.3";
+        desk.edit("valuation.toml", "kind = 'accumulation', term_years = 1", benefit)
+            .edit("valuation.toml", "maturity_age = 61", "maturity_age = 95")
+            .edit("valuation.toml", "lapse = [0]", "lapse = [0]\nwithdrawal_start_age = 60");
+        let header = "contract_id,product,sex,issue_date,issue_age,fund_equity,living_base,withdrawal_start_age";
+        desk.write(
+            "inforce.csv",
+            format!("{header}\nA,plain,M,2025-06-01,60,100,1000,{start_age}\n"),
+        );
+        figure(&desk.run(), "vm21.prescribed_projections_amount")
+    };
+    assert_eq!(amount(""), amount("80"));
+    assert!(amount("60") > amount("") + 10.0);
 }
 
 #[test]

@@ -9,6 +9,7 @@ mod filed;
 mod forms;
 mod gan_valdez;
 mod garbled;
+mod idle_inputs;
 mod lifelib;
 mod mortality_files;
 mod overnight;

@@ -10,6 +10,7 @@ use c3_projection::va::{
 use jiff::civil::Date;
 
 use super::columns::{Columns, RiderColumns};
+use super::details::check_details;
 use crate::people::{AgeBasis, too_young};
 use crate::quantity::Quantity;
 use crate::table::{Optional, Row, Table};
@@ -98,6 +99,7 @@ impl<'a> Reader<'a> {
             living,
             withdrawal_balance: amount(columns.withdrawal_balance).unwrap_or(living.amount()),
             withdrawal_start_age: 0,
+            is_start_assumed: false,
             details: (details != Details::default()).then(|| Box::new(details)),
         };
         let (start_age, payment) = (
@@ -106,7 +108,9 @@ impl<'a> Reader<'a> {
         );
         let Some(product) = product else { return contract };
         self.check_needs(row, &contract, product);
+        check_details(row, columns, &mut contract, product);
         contract.withdrawal_start_age = start_age.unwrap_or(limits::AGE);
+        contract.is_start_assumed = start_age.is_none();
         if let Some(Benefit::Withdrawal(terms)) = product.benefit() {
             let assumed = self.catalogue.defaults[contract.product].withdrawal_start_age;
             if assumed.is_none() {
@@ -217,8 +221,7 @@ impl<'a> Reader<'a> {
             }
             return Default::default();
         }
-        let is_floor = matches!(product.benefit(), Some(Benefit::Payout { .. }))
-            && std::ptr::eq(columns, &self.columns.living);
+        let is_floor = product.is_payout() && std::ptr::eq(columns, &self.columns.living);
         if !is_floor {
             need(row, &columns.base, product, "");
         }

@@ -2,6 +2,7 @@
 
 mod columns;
 mod contract;
+mod details;
 mod transactions;
 
 use std::collections::BTreeSet;
@@ -122,7 +123,8 @@ impl InforceFile {
             findings.file_fault(&table.file, "has no contracts");
         }
         if let Some((file, date)) = self.transactions.as_ref().zip(date) {
-            transactions::add(file, &mut contracts, date, findings);
+            let products = (findings.fault_count() == 0).then_some(&catalogue.products[..]);
+            transactions::add(file, &mut contracts, products, date, findings);
         }
 
         (findings.fault_count() == faults_before).then_some((contracts, segments))

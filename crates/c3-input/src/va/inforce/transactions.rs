@@ -2,17 +2,40 @@
 
 use std::collections::HashMap;
 
-use c3_projection::va::{Contract, Transaction};
+use c3_projection::va::{Benefit, Contract, Product, Transaction};
 use jiff::civil::Date;
 
 use crate::findings::{Findings, quoted};
 use crate::month_of;
 use crate::quantity::Quantity;
-use crate::table::TableFile;
+use crate::table::{Column, Row, TableFile};
 
+fn check(
+    row: &Row<'_>,
+    id: Option<Column>,
+    one: &Transaction,
+    contract: &Contract,
+    product: &Product,
+) {
+    let age = contract.age(one.month);
+    if product.is_payout() {
+        row.fault(id, "an immediate annuity takes no premiums or withdrawals");
+    } else if product.maturity_month(contract).is_some_and(|last| one.month > last) {
+        row.doubt("fall after their contract matures; they are not used");
+    } else if let Some(Benefit::Withdrawal(terms)) = product.benefit()
+        && one.withdrawal > 0.0
+        && age < contract.withdrawal_start_age
+        && contract.term(&terms.rates, age) == 0.0
+    {
+        row.doubt("withdraw at an age whose guaranteed rate is 0, which fixes that rate for good");
+    }
+}
+
+/// Without `products`, as after a fault in the contracts, the rows are only checked in themselves.
 pub(super) fn add(
     file: &TableFile,
     contracts: &mut [Contract],
+    products: Option<&[Product]>,
     valuation_date: Date,
     findings: &Findings,
 ) -> Option<()> {
@@ -38,13 +61,18 @@ pub(super) fn add(
         if month.is_some_and(|month| month < 1) {
             row.fault(date, "the date is not after the month of the valuation date");
         } else if let Some((&place, month)) = place.zip(month.map(|month| month as usize)) {
-            let transactions = &mut contracts[place].details.get_or_insert_default().transactions;
+            let (contract, one) =
+                (&mut contracts[place], Transaction { month, premium, withdrawal });
+            if let Some(products) = products {
+                check(&row, id, &one, contract, &products[contract.product]);
+            }
+            let transactions = &mut contract.details.get_or_insert_default().transactions;
             match transactions.iter_mut().find(|earlier| earlier.month == month) {
                 Some(earlier) => {
                     (earlier.premium, earlier.withdrawal) =
                         (earlier.premium + premium, earlier.withdrawal + withdrawal)
                 }
-                None => transactions.push(Transaction { month, premium, withdrawal }),
+                None => transactions.push(one),
             }
         }
     }

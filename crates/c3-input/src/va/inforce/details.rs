@@ -1,0 +1,48 @@
+//! The less usual cells of a row, which only some products can use.
+
+use c3_projection::va::{Benefit, Contract, Product, Ratchet, Rider, RiderDetails};
+
+use super::columns::Columns;
+use crate::table::Row;
+
+/// Extracts fill unused cells with zeros.
+fn is_given(amount: Option<f64>) -> bool {
+    amount.is_some_and(|amount| amount > 0.0)
+}
+
+fn check_rider(row: &Row<'_>, details: &RiderDetails, rider: Option<&Rider>) {
+    let Some(rider) = rider else { return };
+    if rider.rollup_cap.is_none() && is_given(details.rollup_cap) {
+        row.doubt("have a roll-up cap, but their rider has no `rollup_cap`; it is not used");
+    }
+    if rider.bonus.is_none() && is_given(details.bonus_base) {
+        row.doubt("have a bonus base, but their rider has no `bonus`; it is not used");
+    }
+    if rider.ratchet != Ratchet::HighestQuarter && is_given(details.highest_quarter) {
+        row.doubt("have a highest quarter, but their rider does not ratchet to it; it is not used");
+    }
+}
+
+pub(super) fn check_details(
+    row: &Row<'_>,
+    columns: &Columns,
+    contract: &mut Contract,
+    product: &Product,
+) {
+    let Some(details) = &mut contract.details else { return };
+    check_rider(row, &details.death, product.death_benefit.as_ref());
+    check_rider(row, &details.living, product.living_rider());
+    let terms = match product.benefit() {
+        Some(Benefit::Withdrawal(terms)) => Some(terms),
+        _ => None,
+    };
+    if terms.is_none() && is_given(details.withdrawal_base.take()) {
+        row.doubt("have a withdrawal base, but no withdrawal benefit; it is not used");
+    }
+    if terms.is_none_or(|terms| terms.late_floor.is_none()) && is_given(details.late_floor) {
+        row.doubt("have a late floor, but their product has no `late_floor`; it is not used");
+    }
+    if product.is_payout() && details.annual_premium > 0.0 {
+        row.fault(columns.annual_premium, "an immediate annuity takes no premiums");
+    }
+}

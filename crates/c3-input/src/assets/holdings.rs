@@ -160,7 +160,14 @@ pub(crate) fn read_holdings(
         let (id, kind, book_value) = columns.common.read(&row);
         ids.push((id, row.line()));
         let asset = match kind {
-            None | Some(Kind::Cash) => None,
+            None => None,
+            Some(Kind::Cash) => {
+                if row.number(columns.coupon.column, Quantity::ANY).is_some_and(|rate| rate != 0.0)
+                {
+                    row.doubt("are cash with a coupon; it is not used");
+                }
+                None
+            }
             Some(kind @ (Kind::Bond | Kind::Amortising | Kind::Floating | Kind::Mortgage)) => {
                 columns.asset(&row, kind, book_value, date)
             }

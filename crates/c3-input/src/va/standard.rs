@@ -215,8 +215,16 @@ pub(super) fn read_standard_projection(
         replace_steps(&keys, "female", By::Age, Quantity::MULTIPLE, female);
     }
     let (keys, plans) = (section.section("plans_403b"), &mut t.plans_403b);
-    plans.products =
-        keys.get("products").map(|item| catalogue.products_named(&item)).unwrap_or_default();
+    if let Some(item) = keys.get("products") {
+        plans.products = catalogue.products_named(&item);
+        let mut products = plans.products.iter().map(|&at| &catalogue.products[at]);
+        if let Some(product) = products.find(|product| product.living_benefit.is_some()) {
+            let name = &product.name;
+            item.fault(format!(
+                "`{name}` has a living benefit, and so is not a simple 403(b) plan"
+            ));
+        }
+    }
     let by_age = periods
         .into_iter()
         .zip(&mut plans.surrenders)

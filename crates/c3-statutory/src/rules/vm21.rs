@@ -6,7 +6,7 @@ use c3_projection::{CalendarMonth, Steps};
 use serde::Serialize;
 
 use super::{Evidence, Hedging, Smoothing, TaxReserve, gross_up_and_split, split_by_account};
-use crate::{Basis, RevenueSharing, Rule, RuleFigures, SegmentResult, Statement, Warning};
+use crate::{Basis, RevenueSharing, Rule, RuleFigures, SegmentResult, Statement, Warning, dollars};
 
 const BASIS: Basis = Basis::Of(Rule::Vm21);
 
@@ -220,6 +220,14 @@ pub(crate) fn figures(
     };
     let reserve = work.reserve()?;
     work.capital(&reserve)?;
+    let cash_value = evidence.cash_value() * evidence.to_year_end;
+    if reserve.modelled.value < cash_value - 0.005 - 1e-12 * cash_value {
+        let message = format!(
+            "The VM-21 reserve is {} below the cash value, through the amounts that are stated.",
+            dollars(cash_value - reserve.modelled.value)
+        );
+        warnings.push(Warning::new("below_cash_value", message));
+    }
 
     let lacking = [
         ("standard_projection", evidence.parts.standard_projection.is_none()),

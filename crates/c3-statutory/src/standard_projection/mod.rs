@@ -83,7 +83,6 @@ impl StandardProjection {
 
     fn assumptions(&self, product: &Product, is_403b: bool, basis: &GuaranteeBasis) -> Assumptions {
         let death_grows = product.death_benefit.as_ref().is_some_and(has_growth);
-        let is_403b = is_403b && product.living_benefit.is_none();
         let [plain, growing_death, accumulation, growing_income] = self.partial_withdrawals;
         let (group, partial_withdrawal) = match product.benefit() {
             None | Some(Benefit::Payout { .. }) if death_grows => (1, growing_death),

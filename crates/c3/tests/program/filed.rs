@@ -134,6 +134,24 @@ fn the_editions_deduct_the_interest_maintenance_reserve_differently() {
     }
 }
 
+#[test]
+fn a_reserve_below_the_cash_value_is_named() {
+    for (taken_off, is_below) in [(80, false), (81, true)] {
+        let summary = case(&format!("vm21.interest_maintenance_reserve = {taken_off}")).run();
+        assert_eq!(warning_codes(&summary).contains(&"below_cash_value"), is_below);
+    }
+}
+
+#[test]
+fn a_living_benefit_is_no_simple_403b_plan_and_must_fall_due_by_maturity() {
+    case("vm21.standard_projection.plans_403b.products = ['plain']")
+        .refuses("check valuation.toml", &["`plain` has a living benefit"]);
+    let desk = case("");
+    assert!(!warning_codes(&desk.run()).contains(&"doubtful_rows"));
+    let summary = desk.edit("valuation.toml", "term_years = 1", "term_years = 2").run();
+    assert!(summary["warnings"].to_string().contains("before their accumulation benefit is due"));
+}
+
 /// An empty account is owed the whole guarantee of 1,000.
 #[test]
 fn the_interest_maintenance_reserve_comes_off_a_block_with_no_cash_value() {

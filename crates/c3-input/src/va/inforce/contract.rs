@@ -281,6 +281,12 @@ impl<'a> Reader<'a> {
         {
             row.doubt("are past their maturity age, and so mature on their next anniversary");
         }
+        if let Some(&Benefit::Accumulation { term: Wait::Years(years), .. }) = product.benefit()
+            && contract.months_to_maturity.is_none_or(|months| months > contract.months_in_force)
+            && product.maturity_month(contract).is_some_and(|m| contract.duration(m) < 12 * years)
+        {
+            row.doubt("mature before their accumulation benefit is due, and so never get it");
+        }
         is_sound
     }
 

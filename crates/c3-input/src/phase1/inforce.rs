@@ -69,7 +69,8 @@ pub(super) fn add_contracts(
         let by_year = valuation_rate
             .as_ref()
             .zip(issued)
-            .and_then(|(rates, issued)| rates.step_at(issued.year() as u32));
+            .and_then(|(rates, issued)| rates.step_at(issued.year() as u32))
+            .map(|(_, rate)| rate);
         let mut contract = Contract {
             id,
             product: at,
@@ -91,21 +92,19 @@ pub(super) fn add_contracts(
             } else {
                 needed(&credited, Quantity::INTEREST)
             },
-            valuation_rate: match by_year {
-                Some((_, rate)) => row.rate(valuation.column, Quantity::INTEREST).unwrap_or(rate),
-                None if valuation_rate.is_some() => {
-                    row.need(&valuation, || {
-                        format!(
-                            "the product `{}` has no rate for so early a year of issue",
-                            product.name
-                        )
-                    });
-                    row.rate(valuation.column, Quantity::INTEREST).unwrap_or(0.0)
-                }
-                None => needed(&valuation, Quantity::INTEREST),
-            },
+            valuation_rate: row
+                .rate(valuation.column, Quantity::INTEREST)
+                .or(by_year)
+                .unwrap_or(0.0),
             reference_yield: 0.0,
         };
+        if by_year.is_none() {
+            let lack = match valuation_rate {
+                Some(_) => "has no rate for so early a year of issue",
+                None => "needs it",
+            };
+            row.need(&valuation, || format!("the product `{}` {lack}", product.name));
+        }
         if let Kind::Deferred(terms, _) = &product.kind {
             if terms.is_adjusted(contract.policy_year(1)) {
                 contract.reference_yield = needed(&reference, Quantity::YIELD);

@@ -46,6 +46,7 @@ struct Run<'a> {
     terms: &'a StandardScenario,
     company: &'a Block,
     block: Block,
+    cells: Vec<Cell>,
     set: &'a ScenarioSet,
     opening: Vec<f64>,
     settings: &'a Settings,
@@ -67,15 +68,8 @@ impl<'a> Run<'a> {
                 .into()
         };
         let discount_rate = terms.discount_rate.clone().unwrap_or_else(by_treasury);
-        Self {
-            terms,
-            company,
-            block: terms.block(company, &discount_rate, rule == Rule::C3p2),
-            set,
-            opening,
-            settings,
-            discount_rate,
-        }
+        let block = terms.block(company, &discount_rate, rule == Rule::C3p2);
+        Self { terms, company, cells: block.cells(), block, set, opening, settings, discount_rate }
     }
 
     fn rate(&self, contract: &Contract) -> f64 {
@@ -87,8 +81,7 @@ impl<'a> Run<'a> {
         &self,
         work: impl Fn(std::ops::Range<usize>, &mut dyn FnMut(usize) -> Vec<TracedMonth>) -> T + Sync,
     ) -> (Vec<T>, Vec<CashFlows>) {
-        let (cells, months, count) =
-            (self.block.cells(), self.set.months(), self.block.contracts.len());
+        let (cells, months, count) = (&self.cells, self.set.months(), self.block.contracts.len());
         let any = self.block.tracer(self.set, 0);
         let chunk = |first: usize| {
             let (mut tracers, mut totals) = (HashMap::new(), std::collections::BTreeMap::new());
@@ -149,7 +142,7 @@ impl<'a> Run<'a> {
         reinsurance_rate: f64,
         rates: impl Fn() -> CreditRates,
     ) -> [Vec<Credit<'a>>; 2] {
-        let (cells, segments) = (self.block.cells(), self.block.segments.len());
+        let segments = self.block.segments.len();
         let mut hedges: Vec<Credit<'a>> =
             (0..segments).map(|segment| Credit { amount: 0.0, segment, products: None }).collect();
         if !self.settings.hedges.is_empty() {
@@ -165,7 +158,8 @@ impl<'a> Run<'a> {
             }
         }
         let treaties = &self.settings.treaties;
-        let ceded = reinsurance_credits(treaties, (&cells, segments), totals, reinsurance_rate);
+        let ceded =
+            reinsurance_credits(treaties, (&self.cells, segments), totals, reinsurance_rate);
         [[hedges.clone(), ceded].concat(), hedges]
     }
 
@@ -309,13 +303,12 @@ impl StandardScenario {
             tax_rate: settings.tax_rate,
         };
         let credits = run.credits(&totals, rate * after_tax, rates);
-        let cells = run.block.cells();
         [0, 1].map(|side| {
             let in_force = |year: usize| {
                 let held = |(cell, flows): (&Cell, &CashFlows)| {
                     run.held(cell.product, side) * flows.get(Flow::InForce, 12 * year)
                 };
-                cells.iter().zip(&totals).map(held).sum::<f64>()
+                run.cells.iter().zip(&totals).map(held).sum::<f64>()
             };
             let base: f64 = company
                 .contracts

@@ -46,7 +46,7 @@ impl Explain {
             Request { contract: self.contract.as_deref(), scenario, rule: self.rule.as_deref() };
         let explanation = self.machine.with_engine(|engine| {
             let inputs = Valuation::read(&self.file)?.inputs;
-            self.out.iter().try_for_each(|out| spare(&inputs.sources.paths(), out))?;
+            spare(&inputs.sources.paths(), self.out.as_deref())?;
             request.explain(inputs, engine)
         })?;
         let Some(out) = &self.out else { return Ok(explanation.csv().into()) };

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::Error;
 
 /// Fails if `out` is one of the inputs.
-pub(super) fn spare(inputs: &[PathBuf], out: &Path) -> Result<(), Error> {
+pub(super) fn spare(inputs: &[PathBuf], out: Option<&Path>) -> Result<(), Error> {
+    let Some(out) = out else { return Ok(()) };
     let Ok(target) = out.canonicalize() else { return Ok(()) };
     match inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
         true => Err(Error::request(format!("{} is an input; choose another --out", out.display()))),

@@ -62,13 +62,13 @@ impl Source {
             }
             let Read { value: set, sources, warnings } =
                 c3_input::read_scenario_file(file).map_err(Error::files)?;
-            out.map_or(Ok(()), |out| spare(&sources.paths(), out))?;
+            spare(&sources.paths(), out)?;
             let set = numbers
                 .map_or(Ok(set.clone()), |numbers| numbers.cut(&set))
                 .map_err(Error::request)?;
             return Ok((set, warnings));
         }
-        out.map_or(Ok(()), |out| spare(&paths, out))?;
+        spare(&paths, out)?;
         let needs = Needs {
             series: (!files.series.is_empty())
                 .then(|| files.series.iter().map(|name| Series::named(name)).collect()),

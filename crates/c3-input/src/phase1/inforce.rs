@@ -71,6 +71,12 @@ pub(super) fn add_contracts(
             .zip(issued)
             .and_then(|(rates, issued)| rates.step_at(issued.year() as u32))
             .map(|(_, rate)| rate);
+        let (own_amount, other_amounts) = match product.kind {
+            Kind::Deferred(..) => (&account, [&face, &payment, &balance]),
+            Kind::Life(_) => (&face, [&account, &payment, &balance]),
+            Kind::Payout { .. } => (&payment, [&account, &face, &balance]),
+            Kind::Deposit { .. } => (&balance, [&account, &face, &payment]),
+        };
         let mut contract = Contract {
             id,
             product: at,
@@ -78,15 +84,7 @@ pub(super) fn add_contracts(
             months_in_force,
             months_certain: 0,
             count: row.number(count, Quantity::AMOUNT).unwrap_or(1.0),
-            amount: needed(
-                [&account, &face, &payment, &balance][match product.kind {
-                    Kind::Deferred(..) => 0,
-                    Kind::Life(_) => 1,
-                    Kind::Payout { .. } => 2,
-                    Kind::Deposit { .. } => 3,
-                }],
-                Quantity::AMOUNT,
-            ),
+            amount: needed(own_amount, Quantity::AMOUNT),
             rate: if matches!(product.kind, Kind::Payout { .. }) {
                 0.0
             } else {
@@ -98,6 +96,14 @@ pub(super) fn add_contracts(
                 .unwrap_or(0.0),
             reference_yield: 0.0,
         };
+        // Extracts often fill the other kinds' columns with 0, or with the same amount.
+        let says_more = |other: &Optional| {
+            row.number(other.column, Quantity::SIGNED_AMOUNT)
+                .is_some_and(|amount| amount != 0.0 && amount != contract.amount)
+        };
+        if other_amounts.into_iter().any(says_more) {
+            row.doubt("have an `account`, `face`, `payment` or `balance` that their kind of product does not use");
+        }
         if by_year.is_none() {
             let lack = match valuation_rate {
                 Some(_) => "has no rate for so early a year of issue",

@@ -44,7 +44,11 @@ impl Columns<'_> {
         if stated.is_some_and(|price| price > 0.0 && price <= 1.0) {
             row.doubt("have an intrinsic price of 1 or less; prices are for 100 of par");
         }
-        if stated.is_some() || self.losses.iter().all(|loss| row.text(loss.column).is_none()) {
+        if self.losses.iter().all(|loss| row.text(loss.column).is_none()) {
+            return stated;
+        }
+        if stated.is_some() {
+            row.doubt("have both an intrinsic price and losses; the price is used");
             return stated;
         }
         let read = |loss: &Optional| {
@@ -59,12 +63,23 @@ impl Columns<'_> {
         )
     }
 
+    fn category_by_grid(&self, row: &Row<'_>) -> Option<u32> {
+        let (cover, loan) = (
+            row.number(self.cover.column, Quantity::between(-10.0, 100.0)),
+            row.number(self.loan_to_value.column, Quantity::rate(0.0, 5.0)),
+        );
+        Some(mortgage_category(cover?, loan?))
+    }
+
     fn commercial_mortgage(&self, row: &Row<'_>) -> Option<u32> {
         let is_overdue = row.flag(self.overdue) == Some(true);
         if row.text(self.category).is_some() {
             let category = row.choice(self.category, &CATEGORIES)?;
             if is_overdue && category < 6 {
                 row.fault(self.category, "the mortgage is overdue, and so is CM6 or CM7");
+            }
+            if category < 6 && self.category_by_grid(row).is_some_and(|grid| grid != category) {
+                row.doubt("are mortgages whose `category` differs from the unconfirmed grid's; the stated one is used");
             }
             return Some(category);
         }
@@ -75,11 +90,7 @@ impl Columns<'_> {
             row.need(column, || "a commercial mortgage has no `category`".to_owned())
         });
         row.doubt("are mortgages whose category comes from a grid that is unconfirmed; the column `category` overrides it");
-        let (cover, loan) = (
-            row.number(self.cover.column, Quantity::between(-10.0, 100.0)),
-            row.number(self.loan_to_value.column, Quantity::rate(0.0, 5.0)),
-        );
-        Some(mortgage_category(cover?, loan?))
+        self.category_by_grid(row)
     }
 
     fn security(&self, row: &Row<'_>, kind: Kind, book_value: f64) -> Option<Security> {

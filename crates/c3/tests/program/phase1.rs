@@ -236,6 +236,16 @@ fn a_horizon_that_leaves_reserves_draws_a_warning() {
 }
 
 #[test]
+fn an_amount_in_another_kinds_column_draws_a_warning() {
+    for (account, is_warned) in [("", false), ("0", false), ("1000000", false), ("900000", true)] {
+        let desk = guarantee("bond,exempt,1000000,1000000,1000000,0.05,2035-12-01,");
+        desk.edit("inforce.csv", ",,,1000000", &format!(",,{account},1000000"));
+        let warnings = desk.run()["warnings"].to_string();
+        assert_eq!(warnings.contains("kind of product does not use"), is_warned, "{account}");
+    }
+}
+
+#[test]
 fn another_systems_file_is_warned_of() {
     let desk = Desk::new();
     desk.write("x.csv", "scenario,year,surplus,ust_1y,note\n1,0,5,0,a\n1,1,-5,0,b\n");

@@ -39,6 +39,23 @@ fn the_three_mortgage_backed_examples() {
     }
 }
 
+#[test]
+fn a_stated_price_or_category_overrides_with_a_warning() {
+    let head = "asset_id,kind,book_value,par,intrinsic_price,loss_1,category,debt_service_cover,loan_to_value";
+    for (row, category, is_warned) in [
+        ("rmbs,85,100,90,,,,", "4.B", false),
+        ("rmbs,85,100,90,0,,,", "4.B", true),
+        ("commercial_mortgage,85,,,,CM1,,", "CM1", false),
+        ("commercial_mortgage,85,,,,CM3,1.0,80%", "CM3", false),
+        ("commercial_mortgage,85,,,,CM1,1.0,80%", "CM1", true),
+        ("commercial_mortgage,85,,,,CM7,1.0,80%", "CM7", false),
+    ] {
+        let (desk, found) = holding("scenario_weights = [1]", &format!("{head}\nA,{row}\n"));
+        assert_eq!(desk.sheet("rbc-results/by_holding.csv").text("category"), [category]);
+        assert_eq!(found["warnings"].to_string().contains(" is used"), is_warned, "{row}");
+    }
+}
+
 /// Source: lifelib's notes on the 2024 instructions.
 #[test]
 fn the_covariance_example() {

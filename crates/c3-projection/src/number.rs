@@ -1,7 +1,7 @@
 //! The arithmetic that a month is written in.
 //!
-//! Every operation is one that IEEE 754 rounds exactly, and none is fused, so each lane of each
-//! vector width gives the bits that plain `f64` gives.
+//! Every operation is one that IEEE 754 rounds exactly, and only `plus_product` is fused, so each
+//! lane of each vector width gives the bits that plain `f64` gives.
 
 use std::ops::{Add, Div, Mul, Sub};
 
@@ -26,6 +26,12 @@ pub trait Number:
     fn select(mask: Self::Mask, yes: Self, no: Self) -> Self;
     /// False only if the mask says no throughout. It may spare work, but must change no result.
     fn any(mask: Self::Mask) -> bool;
+
+    /// This plus `a` times `b`, rounded once.
+    #[inline(always)]
+    fn plus_product(self, a: Self, b: Self) -> Self {
+        self + a * b
+    }
 
     /// Runs `work` with the instruction set switched on. Only what is inlined into it benefits,
     /// which is why the month's functions are all `#[inline(always)]`.
@@ -182,6 +188,11 @@ impl Number for f64 {
     #[inline(always)]
     fn max(self, other: f64) -> f64 {
         if self > other { self } else { other }
+    }
+
+    #[inline(always)]
+    fn plus_product(self, a: f64, b: f64) -> f64 {
+        libm::fma(a, b, self)
     }
 
     #[inline(always)]

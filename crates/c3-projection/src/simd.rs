@@ -59,7 +59,7 @@ impl Simd {
         match self {
             Self::Scalar => Some(kernel.run(0.0)),
             #[cfg(target_arch = "x86_64")]
-            Self::Avx2 => Some(kernel.run(Vector::<_, 4>::new(Level::new().as_avx2()?))),
+            Self::Avx2 => Some(kernel.run(Vector::<_, 2>::new(Level::new().as_avx2()?))),
             #[cfg(target_arch = "x86_64")]
             Self::Avx512 => Some(kernel.run(Vector::<_, 2>::new(Level::new().as_avx512()?))),
             #[cfg(target_arch = "aarch64")]
@@ -173,6 +173,14 @@ impl<S: fearless_simd::Simd, const U: usize> Number for Vector<S, U> {
     #[inline(always)]
     fn splat(self, value: f64) -> Self {
         Self([S::f64s::splat(self.0[0].token(), value); U])
+    }
+
+    #[inline(always)]
+    fn plus_product(mut self, a: Self, b: Self) -> Self {
+        for u in 0..U {
+            self.0[u] = a.0[u].mul_add_precise(b.0[u], self.0[u]);
+        }
+        self
     }
 
     #[inline(always)]

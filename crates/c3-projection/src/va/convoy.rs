@@ -28,6 +28,11 @@ impl<L: Lanes> Sink<L> for Totals<'_, L> {
     fn at(&mut self, _: usize, month: usize) -> impl Observer<L> {
         MonthTotals(&mut self.0[month])
     }
+
+    #[inline(always)]
+    fn up_to(&mut self, months: usize) -> impl Sink<L> {
+        Totals(&mut self.0[..months])
+    }
 }
 
 struct MonthTotals<'a, L>(&'a mut Row<L>);
@@ -36,6 +41,11 @@ impl<L: Lanes> Observer<L> for MonthTotals<'_, L> {
     #[inline(always)]
     fn record(&mut self, flow: Flow, amount: L) {
         self.0[flow as usize] = self.0[flow as usize] + amount;
+    }
+
+    #[inline(always)]
+    fn record_each(&mut self, flow: Flow, count: L, amount: L) {
+        self.0[flow as usize] = self.0[flow as usize].plus_product(count, amount);
     }
 }
 

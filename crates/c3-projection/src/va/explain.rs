@@ -6,7 +6,7 @@ use super::flows::{ByMonth, Flow, Observer};
 use super::market::{Columns, MIX_KEYS, Market};
 use super::model::{Block, Contract};
 use super::plan::Plan;
-use super::schedule::{Charge, Schedule};
+use super::schedule::Charge;
 use super::state::State;
 use super::walk::{Branch, Scratch, Walk};
 use crate::audit::{Audit, Number, Recorded, Sheet, enter, record_with_keys};
@@ -64,15 +64,14 @@ fn name<const N: usize>(columns: [(&'static str, &mut Recorded); N]) {
     columns.into_iter().for_each(|(column, value)| *value = value.named(column));
 }
 
-fn with_named_rates(
-    plan: &Plan<'_, Recorded>,
-    mut month: Schedule<Recorded>,
-) -> Schedule<Recorded> {
+/// Each of a recorded plan's schedules is one month.
+fn name_rates(plan: &mut Plan<'_, Recorded>, at: usize) {
+    let (month, rates) = (&mut plan.schedules[at], &mut plan.months[at]);
     enter(Sheet::Rates, month.month.into());
     name([
-        ("monthly_death_rate", &mut month.death_rate),
+        ("monthly_death_rate", &mut rates.death_rate),
         ("me_rate", &mut month.me_charge),
-        ("expense_each", &mut month.expense),
+        ("expense_each", &mut rates.expense),
         ("payout_rate", &mut month.benefit_rate),
     ]);
     let lapses = &mut month.lapse_rates[usize::from(month.age >= plan.trunk.start.age)];
@@ -91,7 +90,6 @@ fn with_named_rates(
             *rate = rate.named(column);
         }
     }
-    month
 }
 
 /// Gives every balance a cell, so that no formula reaches back more than a month.
@@ -136,7 +134,7 @@ impl Block {
         };
         record_with_keys(key_name, || {
             let mut plan = Plan::<Recorded>::new(self, contract, set.months());
-            plan.months = plan.months.iter().map(|&month| with_named_rates(&plan, month)).collect();
+            (0..plan.last_month()).for_each(|at| name_rates(&mut plan, at));
             let market = Market::recorded(&Columns::new(self, set), set, &set.path(position));
             let mut rows = vec![Row::default(); plan.last_month() + 1];
             enter(Sheet::Projection, 0);

@@ -140,6 +140,12 @@ pub(super) trait Observer<N: Number> {
 
     fn record(&mut self, flow: Flow, amount: N);
 
+    /// This many have this amount each.
+    #[inline(always)]
+    fn record_each(&mut self, flow: Flow, count: N, amount: N) {
+        self.record(flow, count * amount);
+    }
+
     #[inline(always)]
     fn moved(&mut self, _movement: Movement, _amount: N) {}
 
@@ -189,6 +195,9 @@ pub(super) trait Sink<N: Number> {
 
     /// The observer of the contract at this place, in this month.
     fn at(&mut self, contract: usize, month: usize) -> impl Observer<N>;
+
+    /// The same for the months before this one, as a value that a loop can keep in registers.
+    fn up_to(&mut self, months: usize) -> impl Sink<N>;
 }
 
 /// One contract's observers, by month.
@@ -199,5 +208,9 @@ impl<N: Number, O: Observer<N>> Sink<N> for ByMonth<'_, O> {
 
     fn at(&mut self, _: usize, month: usize) -> impl Observer<N> {
         &mut self.0[month]
+    }
+
+    fn up_to(&mut self, months: usize) -> impl Sink<N> {
+        ByMonth(&mut self.0[..months])
     }
 }

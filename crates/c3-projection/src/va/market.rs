@@ -1,5 +1,7 @@
 //! Scenarios, turned into what a contract sees of them.
 
+use std::ops::Range;
+
 use c3_scenarios::{Path, ScenarioSet, Series, Tenor};
 
 use super::model::{Block, Crediting, Fund, FundKind};
@@ -109,7 +111,7 @@ impl Columns {
 /// The market under one vector of scenarios, from month 0. A month's funds lie together, so that a
 /// year of them stays in the cache.
 pub(super) struct Market<N> {
-    /// For each month, the annuity discount and then each fund's growth.
+    /// For each month, each fund's growth and then the annuity discount.
     values: Vec<N>,
     width: usize,
 }
@@ -121,7 +123,7 @@ impl<N: Number> Market<N> {
     }
 
     fn at(&mut self, fund: Option<usize>, month: usize) -> &mut N {
-        &mut self.values[month * self.width + fund.map_or(0, |fund| 1 + fund)]
+        &mut self.values[month * self.width + fund.unwrap_or(self.width - 1)]
     }
 }
 
@@ -163,12 +165,12 @@ impl<N> Market<N> {
     /// A year's discount at the 10-year yield.
     #[inline(always)]
     pub(super) fn annuity_discount(&self, month: usize) -> &N {
-        &self.values[month * self.width]
+        &self.values[(month + 1) * self.width - 1]
     }
 
-    /// Each fund's growth factor, after its expenses.
+    /// For each of these months, each fund's growth factor after its expenses; and a month's length.
     #[inline(always)]
-    pub(super) fn growth(&self, month: usize) -> &[N] {
-        &self.values[month * self.width + 1..(month + 1) * self.width]
+    pub(super) fn growth(&self, months: Range<usize>) -> (&[N], usize) {
+        (&self.values[months.start * self.width..months.end * self.width], self.width)
     }
 }

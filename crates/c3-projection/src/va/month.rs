@@ -73,9 +73,9 @@ pub(super) fn record_balances<N: Number>(
     charge: Charge<N::Scalar>,
     observer: &mut impl Observer<N>,
 ) {
-    observer.record(Flow::Account, state.in_force * state.account);
+    observer.record_each(Flow::Account, state.in_force, state.account);
     if let Some(charge) = charge.on(state.account) {
-        observer.record(Flow::UnearnedCharges, state.in_force * charge);
+        observer.record_each(Flow::UnearnedCharges, state.in_force, charge);
     }
 }
 
@@ -114,12 +114,13 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
 
     #[inline(always)]
     pub(super) fn project(mut self, funds: &FundMonth<N>) {
-        let (When { schedule, due, shape, .. }, opening_account) = (self.when, self.state.account);
+        let (When { schedule, due, shape, is_last, .. }, opening_account) =
+            (self.when, self.state.account);
         self.withdrawals();
         let separate_account = self.plan.funds.grow(self.state, funds, shape, &mut self.observer);
         self.expenses();
         self.fees(separate_account);
-        if shape.has(Shape::QUARTERS, due.growth) {
+        if due.growth {
             self.guarantees_grow(opening_account);
         }
 
@@ -130,7 +131,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
         let lapse_rate = self.lapse_rate();
         self.deaths();
         self.lapses(lapse_rate);
-        if shape.has(Shape::EVENTS, schedule.benefit_due) {
+        if is_last && schedule.benefit_due {
             self.benefit();
         }
         if shape.has(Shape::RARE, schedule.annuitizes_if_empty) {
@@ -138,10 +139,13 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
         }
         self.features.show(self.state, &mut self.observer);
 
-        if shape.has(Shape::EVENTS, schedule.matures || schedule.horizon) {
-            self.end();
-        } else {
-            record_balances(self.state, schedule.closing_charge, &mut self.observer);
+        if is_last && (schedule.matures || schedule.horizon) {
+            return self.end();
+        }
+        let charge = if is_last { schedule.closing_charge } else { schedule.charge };
+        record_balances(self.state, charge, &mut self.observer);
+        if self.when.rates.ends_year {
+            self.observer.record(Flow::InForce, self.state.in_force);
         }
     }
 
@@ -154,13 +158,13 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
     /// The policy years since that of month 1.
     #[inline(always)]
     fn years_gone(&self) -> usize {
-        (self.when.schedule.policy_year - self.plan.months[0].policy_year) as usize
+        (self.when.schedule.policy_year - self.plan.schedules[0].policy_year) as usize
     }
 
     /// Records an amount that every contract in force has.
     #[inline(always)]
     fn record_each(&mut self, flow: Flow, amount: N) {
-        self.observer.record(flow, self.state.in_force * amount);
+        self.observer.record_each(flow, self.state.in_force, amount);
     }
 
     /// This many leave, with their accounts.
@@ -230,7 +234,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
         }
         let regular = allowance.pay(when, state).named("withdrawal");
         let from_account = regular.min(account);
-        self.observer.record(Flow::WithdrawalClaims, state.in_force * (regular - from_account));
+        self.observer.record_each(Flow::WithdrawalClaims, state.in_force, regular - from_account);
         if !has_other {
             allowance.draw(&mut state.living, from_account, shape);
             if let Some(rider) = rider {
@@ -294,8 +298,12 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
 
     #[inline(always)]
     fn expenses(&mut self) {
-        let on_account = self.state.account.times(self.plan.expense_on_account);
-        self.record_each(Flow::Expenses, on_account.splat(self.when.schedule.expense) + on_account);
+        let account = self.state.account;
+        let (flat, rate) = (self.when.rates.expense, self.plan.expense_on_account);
+        self.record_each(
+            Flow::Expenses,
+            account.splat(flat).plus_product(account, account.splat(rate)),
+        );
     }
 
     #[inline(always)]
@@ -358,12 +366,10 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
     #[inline(always)]
     fn deaths(&mut self) {
         let account = self.state.account;
-        let deaths = self.state.in_force.times(self.when.schedule.death_rate).named("deaths");
+        let deaths = self.state.in_force.times(self.when.rates.death_rate).named("deaths");
         if let Some(rider) = &mut self.features.death {
-            self.observer.record(
-                Flow::DeathClaims,
-                deaths * rider.death_claim(&self.state.death, account, self.when.shape),
-            );
+            let claim = rider.death_claim(&self.state.death, account, self.when.shape);
+            self.observer.record_each(Flow::DeathClaims, deaths, claim);
         }
         self.leave(Exit::Death, deaths);
         if let Some(payout) = self.payout() {
@@ -386,7 +392,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
     fn lapse_rate(&self) -> N {
         let (account, base) = (self.state.account, &self.when.schedule.lapse_rates);
         let (shape, is_prescribed) = (self.when.shape, self.plan.behavior.is_some());
-        let rate = match shape.has(Shape::PRESCRIBED_LAPSES, is_prescribed)
+        match shape.has(Shape::PRESCRIBED_LAPSES, is_prescribed)
             || !shape.covers(Shape::COMPANY_LAPSES)
         {
             true => self.features.lapse_rate,
@@ -395,15 +401,16 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
                 self.at_stake(),
                 account,
             ),
-        };
-        rate.only(account.is_positive()).named("lapse_rate")
+        }
+        .only(account.is_positive())
+        .named("lapse_rate")
     }
 
     #[inline(always)]
     fn lapses(&mut self, rate: N) {
         let lapses = (self.state.in_force * rate).named("lapses");
         if let Some(charge) = self.when.schedule.charge.on(self.state.account) {
-            self.observer.record(Flow::SurrenderCharges, lapses * charge);
+            self.observer.record_each(Flow::SurrenderCharges, lapses, charge);
         }
         self.leave(Exit::Lapse, lapses);
     }
@@ -435,7 +442,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
                     None => cost.splat(income.election).only(cost.is_positive()),
                 };
                 let electing = (self.state.in_force * share).named("electing");
-                self.observer.record(Flow::OtherClaims, electing * cost);
+                self.observer.record_each(Flow::OtherClaims, electing, cost);
                 self.leave(Exit::Annuitization, electing);
             }
         }
@@ -455,7 +462,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
                 *self.market.annuity_discount(self.when.month),
             );
             let electing = electing.named("electing_when_empty");
-            self.observer.record(Flow::OtherClaims, electing * value);
+            self.observer.record_each(Flow::OtherClaims, electing, value);
             self.leave(Exit::Annuitization, electing);
         }
     }
@@ -465,7 +472,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
     fn end(&mut self) {
         let (account, schedule) = (self.state.account, self.when.schedule);
         if !schedule.matures {
-            if self.when.month.is_multiple_of(12) {
+            if self.when.rates.ends_year {
                 self.observer.record(Flow::InForce, self.state.in_force);
             }
             if let Some(charge) = schedule.closing_charge.on(account) {

@@ -13,10 +13,10 @@ use super::features::{accumulation, allowance, premiums};
 use super::model::lives::{Held, death_rates};
 use super::model::{Benefit, Block, Contract, Ratchet, Rider};
 use super::policy::{Policy, Start, a_month_of};
-use super::schedule::{Charge, Due, Schedule};
+use super::schedule::{Charge, Due, Monthly, Schedule};
 use super::shape::Shape;
+use crate::Frequency;
 use crate::number::Scalar;
-use crate::{CalendarMonth, Frequency};
 
 /// What a living benefit pays, apart from an allowance.
 pub(super) enum Pays<R> {
@@ -49,8 +49,9 @@ pub(super) struct Plan<'a, R> {
     pub(super) shape: Shape,
     /// By month of the policy year.
     pub(super) due: [Due; 12],
-    /// From month 1 until the contract ends.
-    pub(super) months: Vec<Schedule<R>>,
+    /// Both run from month 1 until the contract ends.
+    pub(super) schedules: Vec<Schedule<R>>,
+    pub(super) months: Vec<Monthly<R>>,
     /// The last cohort, with which the others are projected until they start.
     pub(super) trunk: Cohort,
     /// Those others that start before the contract ends, in order.
@@ -71,7 +72,12 @@ fn due(policy: &Policy<'_>, months_gone: u32) -> Due {
         me_charge: falls(product.me_every),
         death_fee: death.is_none_or(|rider| falls(rider.fee_every)),
         living_fee: living.is_none_or(|rider| falls(rider.fee_every)),
-        rebalancing: product.rebalance_every.is_some_and(falls),
+        months_to_rebalancing: product
+            .rebalance_every
+            .and_then(|every| {
+                (1..=12).find(|&months| every.falls_at(months_gone + u32::from(months)))
+            })
+            .unwrap_or(u8::MAX),
         growth: falls(Frequency::Year)
             || falls(Frequency::Quarter) && death.into_iter().chain(living).any(is_quarterly),
     }
@@ -126,6 +132,7 @@ impl<'a, R: Scalar> Plan<'a, R> {
             expense_on_account: a_month_of("expense_on_account", policy.assumed.expense_on_account),
             due: std::array::from_fn(|months_gone| due(&policy, months_gone as u32)),
             shape: Shape::ALL,
+            schedules: Vec::new(),
             months: Vec::new(),
             trunk: cohort(contract.withdrawal_start_age, 1, [1.0, 0.0]),
             branches,
@@ -135,52 +142,45 @@ impl<'a, R: Scalar> Plan<'a, R> {
             opening_charge,
             policy,
         };
-        plan.months = plan.schedules(last, horizon);
-        let any = |has: fn(&Schedule<R>) -> bool| plan.months.iter().any(has);
-        plan.shape =
-            (plan.funds.shape().with(plan.other_withdrawals.shape()))
-                .with(if plan.behavior.is_some() {
-                    Shape::PRESCRIBED_LAPSES
-                } else {
-                    Shape::COMPANY_LAPSES
-                })
-                .with(Shape::QUARTERS.when(plan.due[..11].iter().any(|&due| {
-                    Due { rebalancing: false, ..due } != Due::monthly(due.months_gone)
-                })))
-                .with(Shape::PARTIAL_USE.when(any(|month| month.utilization.is_some())))
-                .with(Shape::RARE.when(any(|month| month.annuitizes_if_empty)))
-                .with(Shape::RARE.when(matches!(plan.pays, Pays::Payout(_))));
+        (plan.schedules, plan.months) = (plan.schedules(last, horizon), plan.monthly(last));
+        let any = |has: fn(&Schedule<R>) -> bool| plan.schedules.iter().any(has);
+        plan.shape = (plan.funds.shape().with(plan.other_withdrawals.shape()))
+            .with(if plan.behavior.is_some() {
+                Shape::PRESCRIBED_LAPSES
+            } else {
+                Shape::COMPANY_LAPSES
+            })
+            .with(Shape::QUARTERS.when(plan.due.iter().any(|&due| {
+                Due { months_to_rebalancing: u8::MAX, ..due } != Due::monthly(due.months_gone)
+            })))
+            .with(Shape::PARTIAL_USE.when(any(|month| month.utilization.is_some())))
+            .with(Shape::RARE.when(any(|month| month.annuitizes_if_empty)))
+            .with(Shape::RARE.when(matches!(plan.pays, Pays::Payout(_))));
         plan
     }
 
     pub(super) fn last_month(&self) -> usize {
-        self.months.last().map_or(0, |schedule| schedule.months().end - 1)
+        self.months.len()
     }
 
-    /// How many months from this one have the same schedule, stopping before the `last`.
-    fn alike(&self, month: usize, last: usize) -> usize {
+    /// The last month of the schedule that starts in this one.
+    fn end_of_schedule(&self, month: usize, last: usize) -> usize {
         let Policy { block, contract, .. } = self.policy;
-        if R::IS_RECORDED
-            || matches!(self.pays, Pays::Payout(_))
-            || contract.details().joint.is_some()
-        {
-            return 1;
+        if R::IS_RECORDED || matches!(self.pays, Pays::Payout(_)) {
+            return month;
         }
-        // Each of these months stands alone.
-        let duration = contract.duration(month);
-        let to = |period: u32| {
-            (u64::from(duration).next_multiple_of(period.into()) - u64::from(duration)) as usize
+        let duration = u64::from(contract.duration(month));
+        let next =
+            |period: u32| month + (duration.next_multiple_of(period.into()) - duration) as usize;
+        let end_of_term = match self.policy.product.benefit() {
+            Some(&Benefit::Accumulation { term, .. }) => next(block.months_of(term, contract)),
+            _ => last,
         };
-        let to_term = match self.policy.product.benefit() {
-            Some(&Benefit::Accumulation { term, .. }) => to(block.months_of(term, contract)),
-            _ => usize::MAX,
-        };
-        let transactions =
-            contract.details().transactions.iter().filter_map(|t| t.month.checked_sub(month));
-        let to_event = transactions.fold(to(12).min(to_term).min(last - month), usize::min);
-        let of_calendar =
-            (block.valuation_month.since(CalendarMonth::new(0, 1)) as usize + month) % 12;
-        to_event.min(12 - (month - 1) % 12).min(12 - of_calendar).max(1)
+        // A transaction's month stands alone.
+        let transactions = contract.details().transactions.iter().filter(|t| t.month >= month);
+        transactions
+            .map(|t| month.max(t.month - 1))
+            .fold(next(12).min(end_of_term).min(last), usize::min)
     }
 
     /// The schedule of a month, as far as it changes only with the policy year.
@@ -208,13 +208,11 @@ impl<'a, R: Scalar> Plan<'a, R> {
             },
             free_amount: None,
             utilization: if has_allowance { allowance::utilization(policy, age) } else { None },
-            expense: zero,
             me_charge: policy.term::<R>("me_charge", &product.me_charge, policy_year)
                 / product.me_every.per_year().into(),
             contract_fee: policy.term("contract_fee", &product.contract_fee, policy_year),
             death_fee: fee("death_benefit.fee", product.death_benefit.as_ref()),
             living_fee: fee("living_benefit.fee", product.living_rider()),
-            death_rate: zero,
             lapse_rates: if is_payout {
                 [self.lapses.on(zero); 2]
             } else {
@@ -240,9 +238,9 @@ impl<'a, R: Scalar> Plan<'a, R> {
         }
     }
 
-    fn schedules(&self, last: usize, horizon: usize) -> Vec<Schedule<R>> {
-        let policy @ Policy { block, contract, assumed, .. } = &self.policy;
-        let (maturity, mortality) = (block.maturity_month(contract), block.mortality(contract));
+    fn monthly(&self, last: usize) -> Vec<Monthly<R>> {
+        let Policy { block, contract, assumed, .. } = &self.policy;
+        let mortality = block.mortality(contract);
         let mut death_rate = death_rates(
             block.valuation_month,
             contract,
@@ -251,21 +249,33 @@ impl<'a, R: Scalar> Plan<'a, R> {
         );
         let mut expense: R = a_month_of("expense_per_contract", assumed.expense_per_contract);
         let inflation = R::from(1.0) + R::input("expense_inflation", assumed.expense_inflation);
-        let annuitizes = matches!(self.pays, Pays::Income(_))
-            && assumed.prescribed.as_ref().is_some_and(|rules| rules.elections.all_when_empty);
-        let (mut of_year, mut paid) = (Held(None), policy.premium::<R>());
-        let (mut months, mut month) = (Vec::with_capacity(last / 3), 1);
-        while month <= last {
-            let (duration, policy_year) = (contract.duration(month), contract.policy_year(month));
-            let yearly = of_year.get(policy_year, || self.of_policy_year(month));
+        let rates = |month: usize| {
             if month > 1 && month % 12 == 1 {
                 expense = expense * inflation;
             }
+            let is_over = matches!(&self.pays, Pays::Payout(payout) if payout.ends_in(month));
+            let death_rate = if is_over { 1.0.into() } else { death_rate(month) };
+            Monthly { death_rate, expense, ends_year: month.is_multiple_of(12) }
+        };
+        (1..=last).map(rates).collect()
+    }
+
+    fn schedules(&self, last: usize, horizon: usize) -> Vec<Schedule<R>> {
+        let policy @ Policy { block, contract, assumed, .. } = &self.policy;
+        let maturity = block.maturity_month(contract);
+        let annuitizes = matches!(self.pays, Pays::Income(_))
+            && assumed.prescribed.as_ref().is_some_and(|rules| rules.elections.all_when_empty);
+        let (mut of_year, mut paid) = (Held(None), policy.premium::<R>());
+        let (mut months, mut month) = (Vec::with_capacity(last / 12 + 2), 1);
+        while month <= last {
+            let end = self.end_of_schedule(month, last);
+            let (duration, policy_year) = (contract.duration(end), contract.policy_year(month));
+            let yearly = of_year.get(policy_year, || self.of_policy_year(month));
             let premium = premiums::due::<R>(policy, month);
             paid = premium.map_or(paid, |premium| paid + premium);
             let scheduled = contract.scheduled_withdrawals().find(|t| t.month == month);
             let (has_living_rider, matures) =
-                (policy.living_rider(month).is_some(), maturity == Some(month));
+                (policy.living_rider(month).is_some(), maturity == Some(end));
             let is_due = match policy.benefit {
                 Some(&Benefit::Accumulation { term, renews }) => {
                     accumulation::is_due(block.months_of(term, contract), renews, duration)
@@ -278,15 +288,13 @@ impl<'a, R: Scalar> Plan<'a, R> {
             };
             let mut schedule = Schedule {
                 month: month as u16,
-                length: self.alike(month, last) as u8,
-                months_gone: ((duration - 1) % 12) as u8,
+                length: (end + 1 - month) as u8,
+                months_gone: ((contract.duration(month) - 1) % 12) as u8,
                 premium,
                 scheduled_withdrawal: scheduled
                     .map(|t| R::entry("withdrawal_by_month", month as u32, t.withdrawal)),
                 free_amount: withdrawals::free_amount(policy, policy_year, paid),
-                expense,
                 living_fee: yearly.living_fee.filter(|_| has_living_rider),
-                death_rate: death_rate(month),
                 charge: surrender_charge(policy, policy_year, paid),
                 closing_charge: surrender_charge(policy, duration / 12 + 1, paid),
                 has_living_rider,
@@ -294,13 +302,13 @@ impl<'a, R: Scalar> Plan<'a, R> {
                 annuitizes_if_empty: annuitizes && yearly.benefit_rate.value() > 0.0,
                 benefit_due: is_due && assumed.guarantees_pay,
                 matures,
-                horizon: month == horizon,
+                horizon: end == horizon,
                 ..yearly
             };
             if let Pays::Payout(payout) = &self.pays {
                 payout.plan(&mut schedule);
             }
-            month += usize::from(schedule.length);
+            month = end + 1;
             months.push(schedule);
         }
         months

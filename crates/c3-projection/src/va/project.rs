@@ -123,10 +123,11 @@ impl Kernel for Request<'_> {
 
     fn run<L: Lanes>(self, zero: L) {
         let mut contracts: Vec<&Contract> = self.block.contracts.iter().collect();
-        // Neighbours whose events fall in the same months take the same branches.
+        // Neighbors with the same anniversary and funds find the same growth in the cache.
         contracts.sort_by_cached_key(|contract| {
             let to_withdrawals = contract.withdrawal_start_age.saturating_sub(contract.age(1));
-            (contract.cell(), contract.months_in_force % 12, to_withdrawals)
+            let funds = contract.holdings.iter().fold(0_u64, |all, one| all | 1 << (one.fund % 64));
+            (contract.cell(), contract.months_in_force % 12, funds, to_withdrawals)
         });
         let of_one_cell = contracts.chunk_by(|a, b| a.cell() == b.cell());
         let mut chunks: Vec<_> = of_one_cell.flat_map(|run| runs_of(CHUNK, run)).collect();

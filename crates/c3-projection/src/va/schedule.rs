@@ -46,12 +46,13 @@ pub(super) struct Due {
     pub(super) me_charge: bool,
     pub(super) death_fee: bool,
     pub(super) living_fee: bool,
-    pub(super) rebalancing: bool,
+    /// Counting this one; more than 12 where there is none.
+    pub(super) months_to_rebalancing: u8,
     pub(super) growth: bool,
 }
 
 impl Due {
-    /// A month that is not an anniversary, where all else is monthly.
+    /// Where guarantees grow only on the anniversary, and all else is monthly.
     pub(super) const fn monthly(months_gone: u8) -> Self {
         Self {
             months_gone,
@@ -59,14 +60,22 @@ impl Due {
             me_charge: true,
             death_fee: true,
             living_fee: true,
-            rebalancing: false,
-            growth: false,
+            months_to_rebalancing: u8::MAX,
+            growth: months_gone == 11,
         }
     }
 }
 
-/// The rates of one month, or of several alike within a policy year and a projection year. Each is
-/// for one period of its own.
+/// The rates that can change within a policy year.
+#[derive(Clone, Copy)]
+pub(super) struct Monthly<R> {
+    pub(super) death_rate: R,
+    pub(super) expense: R,
+    /// Whether the month ends a year of the projection.
+    pub(super) ends_year: bool,
+}
+
+/// The rates of a policy year, or of its part up to some event. Each is for one period of its own.
 #[derive(Clone, Copy)]
 pub(super) struct Schedule<R> {
     /// The first month, and how many there are.
@@ -79,23 +88,20 @@ pub(super) struct Schedule<R> {
 
     /// Paid as the first month starts.
     pub(super) premium: Option<R>,
-    pub(super) scheduled_withdrawal: Option<R>,
     /// The share of the account that is withdrawn where there is no withdrawal benefit, and the most that this can be.
     pub(super) partial_withdrawal: Option<R>,
     pub(super) free_amount: Option<R>,
     /// The share of its allowance that a withdrawal benefit takes, unless it takes all.
     pub(super) utilization: Option<R>,
 
-    pub(super) expense: R,
     pub(super) me_charge: R,
     pub(super) contract_fee: R,
     pub(super) death_fee: Option<R>,
     pub(super) living_fee: Option<R>,
 
-    pub(super) death_rate: R,
     /// Before guaranteed withdrawals, and during them.
     pub(super) lapse_rates: [LapseRate<R>; 2],
-    /// What a lapse leaves, and what a surrender just after the month would.
+    /// What a lapse leaves, and what a surrender just after the last month would.
     pub(super) charge: Charge<R>,
     pub(super) closing_charge: Charge<R>,
     /// An income benefit's payout rate, or the share of its account that an immediate annuity pays.
@@ -103,23 +109,14 @@ pub(super) struct Schedule<R> {
 
     pub(super) has_living_rider: bool,
     pub(super) annuitizes_if_empty: bool,
-    /// These three come only in a schedule of one month.
+    /// These four come in the last month.
+    pub(super) scheduled_withdrawal: Option<R>,
     pub(super) benefit_due: bool,
     pub(super) matures: bool,
     pub(super) horizon: bool,
 }
 
 impl<R> Schedule<R> {
-    /// Whether it has none of [`Shape::EVENTS`].
-    #[inline(always)]
-    pub(super) fn is_quiet(&self) -> bool {
-        !(self.months_gone == 11
-            || self.scheduled_withdrawal.is_some()
-            || self.benefit_due
-            || self.matures
-            || self.horizon)
-    }
-
     #[inline(always)]
     pub(super) fn months(&self) -> Range<usize> {
         usize::from(self.month)..usize::from(self.month) + usize::from(self.length)
@@ -131,15 +128,23 @@ impl<R> Schedule<R> {
 pub(super) struct When<'a, R> {
     pub(super) month: usize,
     pub(super) schedule: &'a Schedule<R>,
+    pub(super) rates: &'a Monthly<R>,
     pub(super) due: Due,
+    /// Whether it ends its schedule, as every month with an event does.
+    pub(super) is_last: bool,
     pub(super) start: Start,
     pub(super) shape: Shape,
 }
 
-impl<R> When<'_, R> {
+impl<R: Copy> When<'_, R> {
+    #[inline(always)]
+    pub(super) fn scheduled_withdrawal(&self) -> Option<R> {
+        self.schedule.scheduled_withdrawal.filter(|_| self.is_last)
+    }
+
     #[inline(always)]
     pub(super) fn is_anniversary(&self) -> bool {
-        self.shape.has(Shape::EVENTS, self.due.months_gone == 11)
+        self.is_last && self.due.months_gone == 11
     }
 
     /// Whether the cohort has reached its start age.

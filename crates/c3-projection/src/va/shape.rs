@@ -21,9 +21,7 @@ impl Shape {
     pub(super) const EXCESS: Self = Self(1 << 8);
     /// All other terms.
     pub(super) const RARE: Self = Self(1 << 9);
-    /// What comes only on an anniversary, with a transaction, or at the end.
-    pub(super) const EVENTS: Self = Self(1 << 10);
-    pub(super) const ALL: Self = Self((1 << 11) - 1);
+    pub(super) const ALL: Self = Self((1 << 10) - 1);
 
     pub(super) const fn with(self, other: Self) -> Self {
         Self(self.0 | other.0)

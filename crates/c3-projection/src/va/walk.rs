@@ -1,7 +1,7 @@
 //! One contract on its way through some scenarios, with its cohorts branching from one trunk.
 
 use super::features::allowance::Allowance;
-use super::features::funds::{FundMonth, Mix};
+use super::features::funds::{FundMonth, Mix, Months};
 use super::features::gapv::Valuer;
 use super::features::rider::Rider;
 use super::flows::{Flow, Observer, Sink};
@@ -9,7 +9,7 @@ use super::market::Market;
 use super::model::{Block, Contract, GuaranteeBasis};
 use super::month::{Features, Month, record_balances};
 use super::plan::{Cohort, Plan};
-use super::schedule::{Due, Schedule, When};
+use super::schedule::{Due, Monthly, Schedule, When};
 use super::shape::Shape;
 use super::state::{Guarantee, State};
 use crate::number::{Number, Scalar};
@@ -25,8 +25,6 @@ const FEATURED_GLWB: Shape = Shape::ALLOWANCE
 const COMPANY_GLWB: Shape = FEATURED_GLWB.with(Shape::COMPANY_LAPSES).with(Shape::EXCESS);
 const PRESCRIBED_GLWB: Shape = FEATURED_GLWB.with(Shape::PRESCRIBED_LAPSES);
 const GLWB_WITH_FEATURES: Shape = BASIC_GLWB.with(Shape::LIVING_FEATURES);
-const EVENTS: Shape = Shape::EVENTS.with(Shape::QUARTERS);
-const NO_EVENTS: Shape = Shape(Shape::ALL.0 & !Shape::EVENTS.0);
 
 /// One cohort, and any later ones that are still with it.
 #[derive(Clone)]
@@ -38,7 +36,6 @@ pub(super) struct Branch<'a, N: Number> {
 }
 
 /// The months of one schedule, as every cohort of a contract meets them.
-#[derive(Clone, Copy)]
 struct Stretch<'s, 'a, N: Number> {
     plan: &'s Plan<'a, N::Scalar>,
     schedule: &'s Schedule<N::Scalar>,
@@ -78,57 +75,64 @@ impl<'a, N: Number> Branch<'a, N> {
 
     /// Projects the months of one schedule.
     #[inline(always)]
-    fn project<S: Sink<N>>(&mut self, stretch: Stretch<'_, 'a, N>, sink: &mut S) {
-        let (schedule, end) = (stretch.schedule, stretch.schedule.months().end);
-        let needed = if schedule.is_quiet() { self.shape } else { self.shape.with(EVENTS) };
+    fn project<S: Sink<N>>(&mut self, stretch: &Stretch<'_, 'a, N>, sink: &mut S) {
         macro_rules! first_that_covers {
             ($($shape:expr),*) => {
-                $(if S::IS_HOT && $shape.covers(needed) {
+                $(if S::IS_HOT && $shape.covers(self.shape) {
                     self.months::<{ $shape.0 }>(stretch, sink);
                 } else)* {
                     self.months::<{ Shape::ALL.0 }>(stretch, sink);
                 }
             };
         }
-        first_that_covers!(
-            BASIC_GLWB,
-            BASIC_GLWB.with(EVENTS),
-            BASIC,
-            GLWB_WITH_FEATURES,
-            COMPANY_GLWB,
-            PRESCRIBED_GLWB,
-            NO_EVENTS
-        );
-        if end % 12 == 1 && !schedule.matures && !schedule.horizon {
-            sink.at(stretch.place, end - 1).record(Flow::InForce, self.state.in_force);
-        }
+        first_that_covers!(BASIC_GLWB, BASIC, GLWB_WITH_FEATURES, COMPANY_GLWB, PRESCRIBED_GLWB);
     }
 
     /// A function of its own, so that each loop has the registers to itself.
     #[inline(never)]
-    fn months<const SHAPE: u16>(&mut self, stretch: Stretch<'_, 'a, N>, sink: &mut impl Sink<N>) {
-        let Stretch { plan, schedule, market, funds, place } = stretch;
+    fn months<const SHAPE: u16>(&mut self, stretch: &Stretch<'_, 'a, N>, sink: &mut impl Sink<N>) {
         self.state.account.vectorized(
             #[inline(always)]
             move || {
                 // A vector on the stack aligns it, so that no spilled register straddles a cache line.
                 std::hint::black_box(&{ self.state.account });
+                let &Stretch { plan, schedule, market, funds, place } = stretch;
                 // Copies, which the compiler knows that no store can change.
                 let (mut state, schedule, cohort) = (self.state, &{ *schedule }, self.cohort);
                 let (start, dues) = (cohort.start, &plan.due[usize::from(schedule.months_gone)..]);
-                for ((month, &due), funds) in schedule.months().zip(dues).zip(funds) {
-                    let due =
-                        if Shape(SHAPE).covers(Shape::QUARTERS) { due } else { Due::monthly(0) };
-                    Month {
-                        state: &mut state,
-                        features: &mut self.features,
-                        plan,
-                        cohort,
-                        when: When { month, schedule, due, start, shape: Shape(SHAPE) },
-                        market,
-                        observer: sink.at(place, month),
+                let (first, length) = (schedule.months().start, schedule.months().len());
+                let (dues, funds, rates) =
+                    (&dues[..length], &funds[..length], &plan.months[first - 1..][..length]);
+                let mut sink = sink.up_to(first + length);
+                macro_rules! project {
+                    ($at:expr, $is_last:expr) => {{
+                        let (at, is_last) = ($at, $is_last);
+                        let due = match Shape(SHAPE).covers(Shape::QUARTERS) {
+                            true => dues[at],
+                            false => Due::monthly(if is_last { dues[at].months_gone } else { 0 }),
+                        };
+                        let (month, rates, shape) = (first + at, &rates[at], Shape(SHAPE));
+                        Month {
+                            state: &mut state,
+                            features: &mut self.features,
+                            plan,
+                            cohort,
+                            when: When { month, schedule, rates, due, is_last, start, shape },
+                            market,
+                            observer: sink.at(place, month),
+                        }
+                        .project(&funds[at]);
+                    }};
+                }
+                if SHAPE == Shape::ALL.0 {
+                    for at in 0..length {
+                        project!(at, at + 1 == length);
                     }
-                    .project(funds);
+                } else {
+                    for at in 0..length - 1 {
+                        project!(at, false);
+                    }
+                    project!(length - 1, true);
                 }
                 self.state = state;
             },
@@ -140,6 +144,7 @@ pub(super) struct Walk<'a, N: Number> {
     plan: &'a Plan<'a, N::Scalar>,
     /// Those that are still to come.
     schedules: &'a [Schedule<N::Scalar>],
+    months: &'a [Monthly<N::Scalar>],
     mix: Mix<N>,
     /// The trunk, and then the cohorts that have left it.
     pub(super) branches: Vec<Branch<'a, N>>,
@@ -159,10 +164,16 @@ impl<'a, N: Number> Walk<'a, N> {
         observer.record(Flow::InForce, trunk.state.in_force);
         trunk.features.show(&trunk.state, &mut observer);
         branches.push(trunk);
-        Self { plan, schedules: &plan.months, mix: plan.funds.open(zero), branches }
+        Self {
+            plan,
+            schedules: &plan.schedules,
+            months: &plan.months,
+            mix: plan.funds.open(zero),
+            branches,
+        }
     }
 
-    /// Projects every cohort to the end of this month, which must be the last of a schedule.
+    /// Projects every cohort through the schedules that start by this month.
     #[inline(always)]
     pub(super) fn advance<S: Sink<N>>(
         &mut self,
@@ -172,19 +183,21 @@ impl<'a, N: Number> Walk<'a, N> {
         (sink, place): (&mut S, usize),
     ) {
         let plan = self.plan;
-        while let Some((schedule, later)) = self.schedules.split_first()
-            && usize::from(schedule.month) <= last
+        while plan.last_month() - self.months.len() < last
+            && let Some((schedule, later)) = self.schedules.split_first()
         {
             let (month, dues) =
                 (usize::from(schedule.month), &plan.due[usize::from(schedule.months_gone)..]);
-            self.schedules = later;
+            (self.schedules, self.months) = (later, &self.months[schedule.months().len()..]);
             if schedule.months_gone == 0 || month == 1 || schedule.premium.is_some() {
                 self.branch_off(month);
                 for Branch { state, features, cohort, .. } in &mut self.branches {
                     let when = When {
                         month,
                         schedule,
+                        rates: &plan.months[month - 1],
                         due: dues[0],
+                        is_last: false,
                         start: cohort.start,
                         shape: Shape::ALL,
                     };
@@ -193,24 +206,21 @@ impl<'a, N: Number> Walk<'a, N> {
                         .begin(&mut self.mix);
                 }
             }
-            for ((month, &due), funds) in schedule.months().zip(dues).zip(&mut *funds) {
-                plan.funds.advance(
-                    &mut self.mix,
-                    (market.growth(month), due),
-                    S::ROLLS_FORWARD,
-                    funds,
-                );
-            }
+            let funds = &mut funds[..schedule.months().len()];
+            let months = Months { growth: market.growth(schedule.months()), due: dues, funds };
+            plan.funds.advance(&mut self.mix, months, S::ROLLS_FORWARD);
             for branch in &mut self.branches {
-                branch.project(Stretch { plan, schedule, market, funds, place }, sink);
+                branch.project(&Stretch { plan, schedule, market, funds, place }, sink);
             }
         }
     }
 
-    /// Fetches its next year's schedules.
+    /// Fetches what its next year starts with.
     #[inline(always)]
     pub(super) fn prefetch(&self) {
-        prefetch(&self.schedules[..self.schedules.len().min(3)]);
+        prefetch(&self.schedules[..self.schedules.len().min(1)]);
+        prefetch(&self.months[..self.months.len().min(12)]);
+        self.plan.funds.prefetch(&self.mix);
     }
 
     /// Takes from the trunk the cohort that starts in this month, if one does.

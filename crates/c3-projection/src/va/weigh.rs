@@ -49,13 +49,18 @@ struct Sums<'a, L> {
     classes: &'a [usize],
     /// By class, then by month.
     weights: &'a [Vec<Row<L>>],
-    sums: Vec<L>,
+    sums: &'a mut [L],
 }
 
 impl<L: Lanes> Sink<L> for Sums<'_, L> {
     #[inline(always)]
     fn at(&mut self, contract: usize, month: usize) -> impl Observer<L> {
         Weighted(&self.weights[self.classes[contract]][month], &mut self.sums[contract])
+    }
+
+    #[inline(always)]
+    fn up_to(&mut self, _: usize) -> impl Sink<L> {
+        Sums { sums: self.sums, ..*self }
     }
 }
 
@@ -64,7 +69,7 @@ struct Weighted<'a, L>(&'a Row<L>, &'a mut L);
 impl<L: Lanes> Observer<L> for Weighted<'_, L> {
     #[inline(always)]
     fn record(&mut self, flow: Flow, amount: L) {
-        *self.1 = *self.1 + self.0[flow as usize] * amount;
+        *self.1 = self.1.plus_product(self.0[flow as usize], amount);
     }
 }
 
@@ -99,13 +104,13 @@ impl Kernel for Weighing<'_> {
                 let classes: Vec<usize> =
                     contracts.iter().map(|one| self.weights.class(one)).collect();
                 for (market, weights, lanes) in &vectors {
-                    let mut sink =
-                        Sums { classes: &classes, weights, sums: vec![zero; contracts.len()] };
+                    let sums = &mut vec![zero; contracts.len()];
+                    let mut sink = Sums { classes: &classes, weights, sums };
                     zero.vectorized(
                         #[inline(always)]
                         || convoy::project(zero, &plans, market, &mut sink),
                     );
-                    for (total, sum) in totals.iter_mut().zip(&sink.sums) {
+                    for (total, sum) in totals.iter_mut().zip(sink.sums) {
                         (0..*lanes).for_each(|lane| *total += sum.lane(lane));
                     }
                 }

@@ -6,6 +6,7 @@
 //! the funds be grown apart from the month, and lets a contract's cohorts share them.
 
 use crate::number::{Number, Scalar};
+use crate::simd::prefetch;
 use crate::va::flows::{Flow, Movement, Observer};
 use crate::va::model::Holding;
 use crate::va::policy::Policy;
@@ -13,34 +14,30 @@ use crate::va::schedule::Due;
 use crate::va::shape::Shape;
 use crate::va::state::State;
 
+#[derive(Clone, Copy)]
 struct HeldFund<R> {
     /// Its place in the market's growth factors.
     fund: usize,
     opening_value: R,
-    /// The insurer's monthly share of its value.
+    /// The insurer's monthly share of its value, and any more that is not guaranteed.
     revenue_share: R,
+    expected_revenue_share: Option<R>,
     target_weight: R,
-}
-
-impl<R: Copy> HeldFund<R> {
-    /// Gives its new value, and the revenue on that.
-    #[inline(always)]
-    fn grow<N: Number<Scalar = R>>(&self, value: &mut N, growth: &[N]) -> (N, N) {
-        *value = (*value * growth[self.fund]).named_for("untouched", self.fund);
-        (*value, value.times(self.revenue_share))
-    }
+    is_fixed: bool,
 }
 
 /// The funds that a contract holds, and then any others that its targets name.
 pub(in crate::va) struct Funds<R> {
     held: Vec<HeldFund<R>>,
-    /// The places of the fixed accounts, and of the funds with revenue that is not guaranteed.
-    fixed: Vec<usize>,
-    expected_revenue: Vec<(usize, R)>,
+    has_fixed: bool,
+    has_expected_revenue: bool,
     /// Whether premiums follow the target weights, and not the funds' present ones.
     has_targets: bool,
     pub(in crate::va) opening_account: R,
 }
+
+/// So many funds' values fit in the registers.
+const GROUP: usize = 4;
 
 /// A contract's untouched funds under some scenarios, and 1 over their sum.
 pub(in crate::va) struct Mix<N> {
@@ -58,8 +55,15 @@ pub(in crate::va) struct FundMonth<N> {
     expected_revenue: N,
     /// The fixed accounts at its start and its end.
     fixed: [N; 2],
-    /// The return, worked out fund by fund as a check on the sum.
-    checked_return: N,
+    /// Their sum at its start and their gain, worked out fund by fund as a check.
+    checked: [N; 2],
+}
+
+/// Some months: each fund's growth in them, what falls due, and room for what becomes of the funds.
+pub(in crate::va) struct Months<'a, N> {
+    pub(in crate::va) growth: (&'a [N], usize),
+    pub(in crate::va) due: &'a [Due],
+    pub(in crate::va) funds: &'a mut [FundMonth<N>],
 }
 
 impl<N: Copy> FundMonth<N> {
@@ -70,7 +74,7 @@ impl<N: Copy> FundMonth<N> {
             revenue: at,
             expected_revenue: at,
             fixed: [at; 2],
-            checked_return: at,
+            checked: [at; 2],
         }
     }
 }
@@ -90,12 +94,12 @@ impl<R: Scalar> Funds<R> {
             holdings.iter().copied().chain(unheld.map(|&(fund, _)| Holding { fund, value: 0.0 }));
         let mut funds = Self {
             held: Vec::with_capacity(holdings.len()),
-            fixed: Vec::new(),
-            expected_revenue: Vec::new(),
+            has_fixed: false,
+            has_expected_revenue: false,
             has_targets: !targets.is_empty(),
             opening_account: 0.0.into(),
         };
-        for (at, Holding { fund, value }) in all.enumerate() {
+        for Holding { fund, value } in all {
             let (terms, key) = (&policy.block.funds[fund], fund as u32);
             let monthly = |name, annual| R::entry(name, key, annual) / 12.0.into();
             let target = targets.iter().find(|target| target.0 == fund);
@@ -105,15 +109,14 @@ impl<R: Scalar> Funds<R> {
                 fund,
                 opening_value,
                 revenue_share: monthly("revenue_share", terms.revenue_share),
+                expected_revenue_share: (terms.expected_revenue_share > 0.0)
+                    .then(|| monthly("expected_revenue_share", terms.expected_revenue_share)),
                 target_weight: target
                     .map_or(0.0.into(), |target| R::entry("target_weights", key, target.1)),
+                is_fixed: terms.is_fixed(),
             });
-            funds.fixed.extend(terms.is_fixed().then_some(at));
-            if terms.expected_revenue_share > 0.0 {
-                funds
-                    .expected_revenue
-                    .push((at, monthly("expected_revenue_share", terms.expected_revenue_share)));
-            }
+            funds.has_fixed |= terms.is_fixed();
+            funds.has_expected_revenue |= terms.expected_revenue_share > 0.0;
         }
         for fund in funds.held.iter_mut().filter(|_| targets.is_empty()) {
             fund.target_weight = fund.opening_value / funds.opening_account;
@@ -122,7 +125,7 @@ impl<R: Scalar> Funds<R> {
     }
 
     pub(in crate::va) fn shape(&self) -> Shape {
-        Shape::FUND_TERMS.when(!self.fixed.is_empty() || !self.expected_revenue.is_empty())
+        Shape::FUND_TERMS.when(self.has_fixed || self.has_expected_revenue)
     }
 
     /// The untouched funds at the valuation date.
@@ -153,67 +156,123 @@ impl<R: Scalar> Funds<R> {
     }
 
     #[inline(always)]
-    fn fixed_sum<N: Number>(&self, values: &[N]) -> Option<N> {
-        let (&first, others) = self.fixed.split_first()?;
-        let mut sum = values[first];
-        for &at in others {
-            sum = sum + values[at];
-        }
-        Some(sum)
+    pub(in crate::va) fn prefetch<N>(&self, mix: &Mix<N>) {
+        prefetch(&self.held);
+        prefetch(&mix.values);
     }
 
-    fn checked_return<N: Number>(&self, values: &[N], growth: &[N]) -> N {
-        let (zero, one) = (growth[0].zero(), growth[0].constant(1.0));
-        let (total, gain) =
-            values.iter().zip(&self.held).fold((zero, zero), |(total, gain), (&value, held)| {
-                (total + value, gain + value * (growth[held.fund] - one))
-            });
-        gain * per_dollar(total)
-    }
-
-    /// Grows the untouched funds by a month, and then rebalances them if that is due.
-    #[inline(always)]
+    /// Takes the untouched funds through some months. `is_checked` asks for their gain as well.
+    #[inline(never)]
     pub(in crate::va) fn advance<N: Number<Scalar = R>>(
         &self,
         mix: &mut Mix<N>,
-        (growth, due): (&[N], Due),
+        mut months: Months<'_, N>,
         is_checked: bool,
-        month: &mut FundMonth<N>,
     ) {
-        let (values, zero) = (&mut mix.values[..], mix.per_dollar.zero());
-        if is_checked && !values.is_empty() {
-            month.checked_return = self.checked_return(values, growth);
-        }
-        if let Some(before) = self.fixed_sum(values) {
-            month.fixed[0] = before;
-        }
-        let (mut sum, mut revenue, mut funds) = (zero, zero, values.iter_mut().zip(&self.held));
-        if let Some((value, held)) = funds.next() {
-            (sum, revenue) = held.grow(value, growth);
-        }
-        for (value, held) in funds {
-            let grown = held.grow(value, growth);
-            (sum, revenue) = (sum + grown.0, revenue + grown.1);
-        }
-        (month.per_dollar, month.sum, month.revenue) =
-            (mix.per_dollar, sum.named("funds_untouched"), revenue);
-        if let Some((&(first, rate), others)) = self.expected_revenue.split_first() {
-            month.expected_revenue = values[first].times(rate);
-            for &(at, rate) in others {
-                month.expected_revenue = month.expected_revenue + values[at].times(rate);
+        mix.per_dollar.vectorized(
+            #[inline(always)]
+            || {
+                // A vector on the stack aligns it, so that no spilled register straddles a cache line.
+                std::hint::black_box(&{ mix.per_dollar });
+                if self.held.is_empty() {
+                    months.funds.fill(FundMonth::level(mix.per_dollar.zero()));
+                }
+                for first in (0..self.held.len()).step_by(GROUP) {
+                    match self.held.len() - first {
+                        1 => self.any_group::<N, 1>(first, mix, &mut months, is_checked),
+                        2 => self.any_group::<N, 2>(first, mix, &mut months, is_checked),
+                        3 => self.any_group::<N, 3>(first, mix, &mut months, is_checked),
+                        _ => self.any_group::<N, GROUP>(first, mix, &mut months, is_checked),
+                    }
+                }
+            },
+        );
+    }
+
+    /// The usual cases are given as constants, so that their loops ask nothing.
+    #[inline(always)]
+    fn any_group<N: Number<Scalar = R>, const SIZE: usize>(
+        &self,
+        first: usize,
+        mix: &mut Mix<N>,
+        months: &mut Months<'_, N>,
+        is_checked: bool,
+    ) {
+        let (is_last, has_terms) =
+            (first + SIZE == self.held.len(), self.shape() == Shape::FUND_TERMS);
+        match (first == 0 && is_last && !is_checked, has_terms) {
+            (true, false) => self.group::<N, SIZE>(0, mix, months, [true, false, false]),
+            (true, true) => self.group::<N, SIZE>(0, mix, months, [true, true, false]),
+            (false, _) => {
+                self.group::<N, SIZE>(first, mix, months, [is_last, has_terms, is_checked])
             }
         }
-        if let Some(after) = self.fixed_sum(values) {
-            month.fixed[1] = after;
-        }
-        if due.rebalancing {
-            // Only their proportions matter, so they start again from a dollar.
-            for (value, fund) in values.iter_mut().zip(&self.held) {
-                *value = zero.splat(fund.target_weight);
+    }
+
+    /// Grows a group of funds month by month, adds them to those before, and rebalances them when that is due.
+    #[inline(always)]
+    fn group<N: Number<Scalar = R>, const SIZE: usize>(
+        &self,
+        first: usize,
+        mix: &mut Mix<N>,
+        months: &mut Months<'_, N>,
+        [is_last, has_terms, is_checked]: [bool; 3],
+    ) {
+        // Adding to -0 changes no number, so the compiler leaves it out.
+        let (mut inverse, nothing) = (mix.per_dollar, mix.per_dollar.constant(-0.0));
+        let (mut held, mut values) = ([self.held[first]; SIZE], [nothing; SIZE]);
+        held.copy_from_slice(&self.held[first..first + SIZE]);
+        values.copy_from_slice(&mix.values[first..first + SIZE]);
+        let ((growth, width), mut done) = (months.growth, 0);
+        assert!(held.iter().all(|fund| fund.fund < width));
+        while done < months.funds.len() {
+            let due = done + usize::from(months.due[done].months_to_rebalancing);
+            let end = due.min(months.funds.len());
+            for (month, growth_now) in
+                months.funds[done..end].iter_mut().zip(growth[done * width..].chunks_exact(width))
+            {
+                let mut all = if first == 0 { FundMonth::level(nothing) } else { *month };
+                for (value, fund) in values.iter_mut().zip(&held) {
+                    let (before, factor) = (*value, growth_now[fund.fund]);
+                    *value = (before * factor).named_for("untouched", fund.fund);
+                    all.sum = all.sum + *value;
+                    all.revenue = all.revenue.plus_product(*value, value.splat(fund.revenue_share));
+                    if has_terms && fund.is_fixed {
+                        all.fixed = [all.fixed[0] + before, all.fixed[1] + *value];
+                    }
+                    if has_terms && let Some(rate) = fund.expected_revenue_share {
+                        all.expected_revenue =
+                            all.expected_revenue.plus_product(*value, value.splat(rate));
+                    }
+                    if is_checked {
+                        let gain = before * (factor - factor.constant(1.0));
+                        all.checked = [all.checked[0] + before, all.checked[1] + gain];
+                    }
+                }
+                (month.sum, month.revenue) = (all.sum, all.revenue);
+                if has_terms {
+                    (month.fixed, month.expected_revenue) = (all.fixed, all.expected_revenue);
+                }
+                if is_checked {
+                    month.checked = all.checked;
+                }
+                if is_last {
+                    (month.sum, month.per_dollar) = (all.sum.named("funds_untouched"), inverse);
+                    inverse = per_dollar(month.sum);
+                }
             }
-            mix.per_dollar = zero.constant(1.0);
-        } else {
-            mix.per_dollar = per_dollar(month.sum);
+            if end == due {
+                // Only their proportions matter, so they start again from a dollar.
+                inverse = inverse.constant(1.0);
+                for (value, fund) in values.iter_mut().zip(&held) {
+                    *value = value.splat(fund.target_weight);
+                }
+            }
+            done = end;
+        }
+        mix.values[first..first + SIZE].copy_from_slice(&values);
+        if is_last {
+            mix.per_dollar = inverse;
         }
     }
 
@@ -227,21 +286,22 @@ impl<R: Scalar> Funds<R> {
         observer: &mut O,
     ) -> N {
         if O::ROLLS_FORWARD {
-            observer.moved(Movement::Growth, state.in_force * state.account * month.checked_return);
+            let checked_return = month.checked[1] * per_dollar(month.checked[0]);
+            observer.moved(Movement::Growth, state.in_force * state.account * checked_return);
         }
         let share = (state.account * month.per_dollar).named("share_of_funds_left");
         let in_all = state.in_force * share;
         state.account = (share * month.sum).named("account_after_growth");
-        observer.record(Flow::RevenueShare, in_all * month.revenue);
-        if shape.has(Shape::FUND_TERMS, !self.expected_revenue.is_empty()) {
-            observer.record(Flow::ExpectedRevenueShare, in_all * month.expected_revenue);
+        observer.record_each(Flow::RevenueShare, in_all, month.revenue);
+        if shape.has(Shape::FUND_TERMS, self.has_expected_revenue) {
+            observer.record_each(Flow::ExpectedRevenueShare, in_all, month.expected_revenue);
         }
-        if !shape.has(Shape::FUND_TERMS, !self.fixed.is_empty()) {
+        if !shape.has(Shape::FUND_TERMS, self.has_fixed) {
             return state.account;
         }
         let [before, after] = month.fixed;
-        observer.record(Flow::FixedInvested, in_all * before);
-        observer.record(Flow::InterestCredited, in_all * (after - before));
+        observer.record_each(Flow::FixedInvested, in_all, before);
+        observer.record_each(Flow::InterestCredited, in_all, after - before);
         state.account.above((share * after).named("fixed_account"))
     }
 }

@@ -69,9 +69,11 @@ impl<R: Scalar> Payout<R> {
         let (month, one) = (usize::from(schedule.month), R::from(1.0));
         (schedule.benefit_rate, schedule.charge) = (one / self.held[month - 1], Charge::None);
         schedule.closing_charge = self.unearned(month);
-        if month == self.deaths.len() {
-            schedule.death_rate = one;
-        }
+    }
+
+    /// Whether the annuity table has no life beyond this month.
+    pub(in crate::va) fn ends_in(&self, month: usize) -> bool {
+        month == self.deaths.len()
     }
 
     /// The month's payment from the account, and what the insurer adds to reach the floor.

@@ -132,8 +132,7 @@ impl<R: Scalar> OtherWithdrawals<R> {
 
     #[inline(always)]
     pub(in crate::va) fn are_due(&self, when: &When<'_, R>) -> bool {
-        when.shape.has(Shape::EVENTS, when.schedule.scheduled_withdrawal.is_some())
-            || !matches!(self.habit_in(when), Habit::None)
+        when.scheduled_withdrawal().is_some() || !matches!(self.habit_in(when), Habit::None)
     }
 
     /// What is withdrawn on top of the `regular` amount, when this much is `left` of the year's
@@ -146,8 +145,7 @@ impl<R: Scalar> OtherWithdrawals<R> {
         regular: N,
         left: N,
     ) -> N {
-        let (mut most, scheduled) =
-            (left, when.shape.keeps(Shape::EVENTS, when.schedule.scheduled_withdrawal));
+        let (mut most, scheduled) = (left, when.scheduled_withdrawal());
         let mut asked = match self.habit_in(when) {
             Habit::None => account.zero(),
             Habit::Excess(share) => account.times(share),

@@ -10,7 +10,7 @@ import modelx
 
 
 def rate(space: modelx.core.space.BaseSpace) -> float:
-    """Counts every row for every month, matured or not, which favours lifelib."""
+    """Counts every row for every month, matured or not, which favors lifelib."""
     start = time.process_time()
     rows = len(space.result_pv())
     return float(rows * space.max_proj_len() / (time.process_time() - start))

@@ -19,9 +19,9 @@ def dates(months: int, period: int) -> ql.Schedule:
     )
 
 
-def bond(months: int, period: int, coupon: float, amortises: bool) -> ql.Bond:
+def bond(months: int, period: int, coupon: float, amortizes: bool) -> ql.Bond:
     schedule = dates(months, period)
-    if not amortises:
+    if not amortizes:
         return ql.FixedRateBond(0, 100, schedule, [coupon], DAYS, ql.Unadjusted)
     term = ql.Period((len(schedule) - 1) * period, ql.Months)
     notionals = ql.sinkingNotionals(term, 12 // period, coupon, 100)
@@ -49,13 +49,13 @@ def main() -> None:
         (218, 12, 0.03, False, 81.0),
         (180, 3, 0.055, True, 102.0),
     ]
-    for months, period, coupon, amortises, price in cases:
-        held = bond(months, period, coupon, amortises)
+    for months, period, coupon, amortizes, price in cases:
+        held = bond(months, period, coupon, amortizes)
         held.setPricingEngine(ql.DiscountingBondEngine(treasury_curve(0.012)))
         rate = held.bondYield(ql.BondPrice(price, ql.BondPrice.Clean), *SEMIANNUAL, TODAY, 1e-14)
         later = TODAY + ql.Period(3, ql.Years)
         book = held.dirtyPrice(rate, *SEMIANNUAL, later) * held.notional(later) / 100
-        print((months, period, coupon, amortises, price), [rate, book, held.dirtyPrice()])
+        print((months, period, coupon, amortizes, price), [rate, book, held.dirtyPrice()])
 
 
 if __name__ == "__main__":

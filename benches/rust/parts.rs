@@ -86,7 +86,7 @@ fn annuities(criterion: &mut Criterion, example: &str, label: &str) {
     let (some, weights) =
         (&all.contracts[..all.contracts.len().min(256)], Weightless(set.months()));
     measure(criterion, &format!("{label}/allocation"), steps(some), || {
-        all.weigh(some, &set, Engine::default(), &weights)
+        all.tail_contributions(some, &set, Engine::default(), &weights)
     });
 }
 

@@ -5,6 +5,7 @@
 mod amounts;
 mod assets;
 mod findings;
+mod flat_toml;
 mod keys;
 pub mod limits;
 mod mortality;
@@ -18,7 +19,6 @@ mod scenarios;
 mod schema;
 mod sensitivities;
 mod sources;
-mod stated;
 mod table;
 mod text;
 mod totals;
@@ -27,6 +27,7 @@ mod valuation;
 
 pub use amounts::read_amounts;
 pub use findings::{BadInput, Fault};
+pub use flat_toml::{FlatToml, Step};
 pub use mortality::{read_scale_file, read_table_file};
 pub use phase1::{Phase1, read_surplus_paths};
 pub use profit::read_profit_test;
@@ -36,7 +37,6 @@ pub use scenarios::{
 };
 pub use schema::schema;
 pub use sources::{Read, Source, Sources};
-pub use stated::{Stated, Step};
 pub use table::{Decimal, Form};
 pub use totals::Totals;
 pub use va::{Annuities, OwnColumn, read_products};

@@ -17,7 +17,7 @@ use crate::scenarios::{Needs, Opening, opening, read_scenarios};
 use crate::sensitivities::{check_sensitivities, read_sensitivities};
 use crate::totals::{Controls, ExtractTotals};
 use crate::va::{Annuities, Reading, YearEndKeys};
-use crate::{Sources, Stated, limits};
+use crate::{FlatToml, Sources, limits};
 
 /// Phase I's least horizon where none is stated: the length of the NAIC's scenarios.
 const PHASE_1_YEARS: usize = 30;
@@ -59,7 +59,7 @@ impl Valuation {
     }
 
     /// Reads a valuation that is part way between two others, with the scenarios of this date.
-    pub fn read_stated(stated: &Stated, scenario_date: Date) -> Result<Self, BadInput> {
+    pub fn read_stated(stated: &FlatToml, scenario_date: Date) -> Result<Self, BadInput> {
         let (findings, name) = (Findings::default(), Path::new("the mixed valuation"));
         let valuation = read_toml_text(name, &stated.to_string(), &findings, |top| {
             read_valuation(top, Some(scenario_date))

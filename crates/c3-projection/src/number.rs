@@ -112,7 +112,7 @@ pub trait Number:
 
     /// The excess over `other`, or 0.
     #[inline(always)]
-    fn above(self, other: Self) -> Self {
+    fn excess_over(self, other: Self) -> Self {
         (self - other).max(self.zero())
     }
 

@@ -5,7 +5,7 @@ use c3_projection::assets::{Asset, AssetKind, Holdings, Prepayment, Schedule, Yi
 use c3_projection::credit::{Credit, Rating};
 use c3_scenarios::Tenor;
 
-/// Months, months between payments, coupon, whether it amortises, and clean price.
+/// Months, months between payments, coupon, whether it amortizes, and clean price.
 type Terms = (usize, usize, f64, bool, f64);
 
 /// For each 100 of par: the bond-equivalent yield; the book value with accrued interest after three
@@ -23,8 +23,8 @@ fn yields_book_values_and_prices_are_quantlibs() {
     let mut credit = Credit::default();
     credit.current_spreads.set(Rating::EXEMPT, 0.012);
     let prepayment = Prepayment { base: 0.0, slope: 0.0, least: 0.0, most: 0.0, spread: 0.0 };
-    for ((maturity, period, coupon, amortises, price), expected) in QUANTLIB {
-        let kind = if amortises { AssetKind::Amortising } else { AssetKind::Bullet(None) };
+    for ((maturity, period, coupon, amortizes, price), expected) in QUANTLIB {
+        let kind = if amortizes { AssetKind::Amortizing } else { AssetKind::Bullet(None) };
         let (rating, book_price) = (Rating::EXEMPT, price / 100.0);
         let asset = Asset {
             kind,

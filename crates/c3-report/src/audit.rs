@@ -292,7 +292,7 @@ impl<'a> Layout<'a> {
                 .any(|place| self.audit.value(place).is_some_and(|value| value.abs() > 100.0));
             let format =
                 Format::new().set_num_format(if is_money { "#,##0.00" } else { "0.00000000" });
-            let (grey, own) = (format.clone().set_font_color(Color::Gray), self.columns[&at].1);
+            let (gray, own) = (format.clone().set_font_color(Color::Gray), self.columns[&at].1);
             sheet.write_string_with_format(0, own, &column.name, &heading)?;
             sheet.set_column_width(own, (column.name.len() as u32 + 2).clamp(17, 40))?;
             for (row, place) in (1..).zip(places()) {
@@ -302,8 +302,8 @@ impl<'a> Layout<'a> {
                 {
                     let difference =
                         format!("={}-{}", row_col_to_cell(row, own), row_col_to_cell(row, own + 1));
-                    sheet.write_number_with_format(row, own + 1, value, &grey)?;
-                    sheet.write_formula_with_format(row, own + 2, check(difference), &grey)?;
+                    sheet.write_number_with_format(row, own + 1, value, &gray)?;
+                    sheet.write_formula_with_format(row, own + 2, check(difference), &gray)?;
                 }
             }
             if kind == Sheet::Projection {
@@ -315,7 +315,7 @@ impl<'a> Layout<'a> {
                     last + 1,
                     own + 2,
                     check(format!("=MAX(MAX({cells}), -MIN({cells}))")),
-                    &grey,
+                    &gray,
                 )?;
                 sheet.write_row_with_format(
                     0,

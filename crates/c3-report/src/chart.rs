@@ -4,8 +4,8 @@ use plotters::prelude::*;
 
 use crate::{Cell, Table};
 
-/// The colours of lines, which stay apart in grey and to the colour-blind.
-const COLOURS: [RGBColor; 6] = [
+/// The colors of lines, which stay apart in gray and to the color-blind.
+const COLORS: [RGBColor; 6] = [
     RGBColor(0x1d, 0x4e, 0x89),
     RGBColor(0xc2, 0x57, 0x1a),
     RGBColor(0x2e, 0x85, 0x6e),
@@ -66,26 +66,26 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
-    fn colours(&self) -> Vec<RGBColor> {
-        let (mut lines, mut bands) = (COLOURS.iter().cycle(), 0);
-        let colour = |(_, layer): &(String, Layer)| match layer {
+    fn colors(&self) -> Vec<RGBColor> {
+        let (mut lines, mut bands) = (COLORS.iter().cycle(), 0);
+        let color = |(_, layer): &(String, Layer)| match layer {
             Layer::Band(..) => {
                 bands += 1;
                 if bands == 1 { RGBColor(0xd6, 0xe3, 0xf2) } else { RGBColor(0xa3, 0xc0, 0xe0) }
             }
             _ => *lines.next().unwrap_or(&BLACK),
         };
-        self.layers.iter().map(colour).collect()
+        self.layers.iter().map(color).collect()
     }
 
-    /// Each layer's name, and its colour in CSS.
+    /// Each layer's name, and its color in CSS.
     pub(crate) fn legend(&self) -> Vec<(&str, String)> {
-        let colours =
-            self.colours().into_iter().map(|RGBColor(r, g, b)| format!("#{r:02x}{g:02x}{b:02x}"));
+        let colors =
+            self.colors().into_iter().map(|RGBColor(r, g, b)| format!("#{r:02x}{g:02x}{b:02x}"));
         self.layers
             .iter()
             .map(|(name, _)| name.as_str())
-            .zip(colours)
+            .zip(colors)
             .filter(|_| self.layers.len() > 1)
             .collect()
     }
@@ -179,24 +179,24 @@ impl Chart {
                 .filter(|p| p.1.is_finite())
                 .collect()
         };
-        for ((_, layer), colour) in self.layers.iter().zip(self.colours()) {
+        for ((_, layer), color) in self.layers.iter().zip(self.colors()) {
             match layer {
                 Layer::Line(values) => {
-                    chart.draw_series(LineSeries::new(points(values), colour.stroke_width(2)))?
+                    chart.draw_series(LineSeries::new(points(values), color.stroke_width(2)))?
                 }
                 Layer::Band(low, high) => {
                     let outline: Vec<_> =
                         points(low).into_iter().chain(points(high).into_iter().rev()).collect();
-                    chart.draw_series([Polygon::new(outline, colour.filled())])?
+                    chart.draw_series([Polygon::new(outline, color.filled())])?
                 }
                 Layer::Bars(values) => {
                     let bar =
-                        |(x, y)| Rectangle::new([(x - 0.4, 0.0), (x + 0.4, y)], colour.filled());
+                        |(x, y)| Rectangle::new([(x - 0.4, 0.0), (x + 0.4, y)], color.filled());
                     chart.draw_series(points(values).into_iter().filter(|p| p.1 != 0.0).map(bar))?
                 }
                 &Layer::Level(from, level) => {
                     let corner = [(from, low), (from, level), (self.x[last], level)];
-                    chart.draw_series(LineSeries::new(corner, colour.stroke_width(2)))?
+                    chart.draw_series(LineSeries::new(corner, color.stroke_width(2)))?
                 }
             };
         }

@@ -1,6 +1,6 @@
 //! A report, before it becomes a page or a workbook.
 
-use c3_input::Stated;
+use c3_input::FlatToml;
 use c3_statutory::{Statement, Warning};
 
 use crate::chart::Chart;
@@ -79,7 +79,7 @@ pub(crate) fn inputs(manifest: &Manifest) -> [Part; 2] {
         .into_iter()
         .chain(manifest.inputs.iter().map(|file| (&*file.path, file)));
     let files = files.map(|(name, file)| vec![name.into(), file.sha256.as_str().into()]);
-    let keys = Stated::parse(&manifest.valuation_text).unwrap_or_default().keys();
+    let keys = FlatToml::parse(&manifest.valuation_text).unwrap_or_default().keys();
     let keys = keys.into_iter().map(|(key, value)| vec![key.into(), value.into()]);
     let note = format!(
         "Run by c3 {}. Other keys have their defaults; manifest.json has every resolved value.",

@@ -7,7 +7,7 @@ use crate::{Curve, Model, Series, Tenor};
 
 /// One stated scenario.
 #[derive(Debug, Clone, PartialEq, Default)]
-pub struct Stated {
+pub struct DeterministicPath {
     /// The parallel shift of the curve, as pairs of month and shift in order of month. It runs in
     /// straight lines from 0 at month 0, and the last continues.
     pub shifts: Vec<(usize, f64)>,
@@ -15,7 +15,7 @@ pub struct Stated {
     pub returns: Vec<Vec<f64>>,
 }
 
-impl Stated {
+impl DeterministicPath {
     fn shift(&self, month: usize) -> f64 {
         let mut before = (0, 0.0);
         for &(at, shift) in &self.shifts {
@@ -30,7 +30,7 @@ impl Stated {
 }
 
 /// The seven rate scenarios of New York's Regulation 126: level; up 5 points over ten years; up 5
-/// over five years and back over five; up 3 at once; and the same three downwards.
+/// over five years and back over five; up 3 at once; and the same three downward.
 pub fn new_york_seven() -> Vec<Vec<(usize, f64)>> {
     let moves = |sign: f64| {
         [vec![(120, sign * 0.05)], vec![(60, sign * 0.05), (120, 0.0)], vec![(1, sign * 0.03)]]
@@ -38,7 +38,7 @@ pub fn new_york_seven() -> Vec<Vec<(usize, f64)>> {
     [Vec::new()].into_iter().chain(moves(1.0)).chain(moves(-1.0)).collect()
 }
 
-/// Stated scenarios, numbered from 1.
+/// DeterministicPath scenarios, numbered from 1.
 #[derive(Debug, Clone)]
 pub struct Deterministic {
     /// The curve at month 0.
@@ -46,7 +46,7 @@ pub struct Deterministic {
     /// The indices, for which every path has returns.
     pub indices: Vec<Series>,
     /// The scenarios.
-    pub paths: Vec<Stated>,
+    pub paths: Vec<DeterministicPath>,
     /// The furthest that the curve falls.
     pub lowest_shift: f64,
     /// The lowest that any yield falls to.

@@ -40,7 +40,7 @@ pub struct Backing {
 pub(crate) struct Dealings {
     /// For each rule set, the cash that comes in at the end of each month from 1.
     pub(crate) cash: [Vec<f64>; 3],
-    /// At each year end from 0: what else counts towards surplus, the cash value, and the number in force.
+    /// At each year end from 0: what else counts toward surplus, the cash value, and the number in force.
     pub(crate) years: Vec<[f64; 3]>,
 }
 
@@ -55,7 +55,7 @@ struct Market<'a> {
 }
 
 impl Market<'_> {
-    /// Surplus at each year end from 0, given its start, the cash flows, and what else counts towards it.
+    /// Surplus at each year end from 0, given its start, the cash flows, and what else counts toward it.
     fn surplus(
         &self,
         start: f64,

@@ -4,7 +4,7 @@ use c3_aggregate::{Cte, Level, Percentile, Ranking, TailError, Worse};
 use c3_scenarios::Sampling;
 use serde::Serialize;
 
-use crate::rules::{Evidence, Parts, ag43, c3p2, vm21};
+use crate::rules::{Parts, RuleInputs, ag43, c3p2, vm21};
 use crate::{
     Rule, ScenarioResult, Settings, Side, Statement, Warning, YearEnd, dollars, tail_warnings,
 };
@@ -69,7 +69,7 @@ impl Figures {
         settings: &Settings,
         sampling: Sampling,
     ) -> Result<Self, TailError> {
-        let of = |settings, side| Self::of(&Evidence { results, parts, settings, side });
+        let of = |settings, side| Self::of(&RuleInputs { results, parts, settings, side });
         let mut figures = Self { year_end: settings.year_end, ..of(settings, Side::Net)? };
         if !settings.treaties.is_empty() {
             let plain = settings.with_nothing_stated();
@@ -99,20 +99,17 @@ impl Figures {
         Ok(figures)
     }
 
-    fn of(evidence: &Evidence<'_>) -> Result<Self, TailError> {
-        let (settings, mut warnings) = (evidence.settings, Vec::new());
-        let (reserve, ag43) = ag43::figures(evidence)?;
+    fn of(inputs: &RuleInputs<'_>) -> Result<Self, TailError> {
+        let (settings, mut warnings) = (inputs.settings, Vec::new());
+        let (reserve, ag43) = ag43::figures(inputs)?;
         let mut figures = Self {
-            cash_value: evidence.cash_value(),
+            cash_value: inputs.cash_value(),
             year_end: None,
-            c3p2: settings
-                .asks(Rule::C3p2)
-                .then(|| c3p2::figures(evidence, &reserve))
-                .transpose()?,
+            c3p2: settings.asks(Rule::C3p2).then(|| c3p2::figures(inputs, &reserve)).transpose()?,
             ag43: settings.asks(Rule::Ag43).then_some(ag43),
             vm21: settings
                 .asks(Rule::Vm21)
-                .then(|| vm21::figures(evidence, &mut warnings))
+                .then(|| vm21::figures(inputs, &mut warnings))
                 .transpose()?,
             gross: None,
             warnings: Vec::new(),

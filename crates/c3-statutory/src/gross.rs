@@ -3,7 +3,7 @@
 //! The two reserves must differ only by the treaties (VM-21 sections 3.B and 5.A). So an amount that is
 //! stated only after reinsurance is kept, and one that holds the projected contracts moves with them.
 
-use crate::rules::vm21::{NonAdmitted, Stated, TaxMethod};
+use crate::rules::vm21::{CompanyAmounts, NonAdmitted, TaxMethod};
 use crate::rules::{Hedging, TaxReserve};
 use crate::{Figures, Rule, Settings, Warning};
 
@@ -85,7 +85,7 @@ impl Settings {
         (plain.ag43.hedging, plain.c3p2.hedging, plain.c3p2.reported_reserve) = (None, None, None);
         plain.c3p2.tax_reserve = Some(TaxReserve::Computed);
         let tax_reserve = Some((TaxReserve::Computed, NonAdmitted::Share(0.0)));
-        plain.vm21.stated = Stated { tax_reserve, ..Stated::default() };
+        plain.vm21.stated = CompanyAmounts { tax_reserve, ..CompanyAmounts::default() };
         plain
     }
 

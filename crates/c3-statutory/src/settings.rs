@@ -8,7 +8,7 @@ use c3_projection::{CalendarMonth, Steps};
 use c3_scenarios::{Series, Tenor};
 use serde::Serialize;
 
-use crate::rules::{ag43, c3p2, vm21};
+use crate::rules::{Ag43Terms, C3p2Terms, Vm21Terms};
 use crate::{Backing, Hedge, RiskMeasure, StandardProjection, StandardScenario, Treaty, YearEnd};
 
 /// A set of rules for variable annuities.
@@ -71,11 +71,11 @@ pub struct Settings {
     /// Hedges held at the valuation date.
     pub hedges: Vec<Hedge>,
     /// The terms of AG 43.
-    pub ag43: ag43::Terms,
+    pub ag43: Ag43Terms,
     /// The terms of C-3 Phase II.
-    pub c3p2: c3p2::Terms,
+    pub c3p2: C3p2Terms,
     /// The terms of VM-21.
-    pub vm21: vm21::Terms,
+    pub vm21: Vm21Terms,
     /// For each rule set, the amounts that are also stated before reinsurance, by their keys.
     pub gross_amounts: [BTreeMap<&'static str, f64>; 3],
     /// The standard scenarios of AG 43 and of C-3 Phase II, where they are to be run.

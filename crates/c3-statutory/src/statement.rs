@@ -3,7 +3,7 @@
 use c3_aggregate::Estimate;
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
-/// One step towards a filed figure.
+/// One step toward a filed figure.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Line {

@@ -108,8 +108,9 @@ impl<R: Scalar> Ledger<'_, R> {
         }
         let counted = expected * R::step("revenue_sharing.factors", &rule.factors, year);
         rule.cap.filter(|&(from, _)| year >= from).map_or(counted, |(_, rate)| {
-            let separate_account =
-                self.flow(Flow::Account, month - 1).above(self.flow(Flow::FixedInvested, month));
+            let separate_account = self
+                .flow(Flow::Account, month - 1)
+                .excess_over(self.flow(Flow::FixedInvested, month));
             counted.min(R::input("revenue_sharing.cap", rate) / 12.0.into() * separate_account)
         })
     }

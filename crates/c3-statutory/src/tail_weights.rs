@@ -131,7 +131,7 @@ impl<'a> TailWeights<'a> {
     }
 
     /// Each contract's part in the deficiency of some of its scenarios, before any coinsurance.
-    pub fn weigh(
+    pub fn tail_contributions(
         &self,
         scenarios: std::ops::Range<usize>,
         block: &Block,
@@ -141,7 +141,12 @@ impl<'a> TailWeights<'a> {
     ) -> Vec<f64> {
         let tail = &self.tail[scenarios];
         let positions: Vec<usize> = tail.iter().map(|&(position, _)| position).collect();
-        block.weigh(contracts, &set.select(&positions), engine, &Batch { weights: self, tail, set })
+        block.tail_contributions(
+            contracts,
+            &set.select(&positions),
+            engine,
+            &Batch { weights: self, tail, set },
+        )
     }
 
     /// The changes in unearned charges cancel against the interest on them, except at the two ends.

@@ -15,7 +15,7 @@ use crate::Error;
 use crate::passes::{Pass, Passes, Stage};
 
 /// Tail scenarios that are weighed at once. It sets the order of the sums.
-const WEIGHED_AT_ONCE: usize = 128;
+const SCENARIOS_AT_ONCE: usize = 128;
 /// The contracts that are weighed under them in one piece of work.
 const CONTRACTS_AT_ONCE: usize = 1 << 14;
 
@@ -50,16 +50,16 @@ impl<'a> Annuities<'a> {
 
     /// About how many contract-scenarios the passes take.
     pub(crate) fn work(&self, with_allocation: bool) -> u64 {
-        let weighed = self.rules_to_weigh().filter(|_| with_allocation).count()
+        let contributions = self.rules_allocated_by_tail().filter(|_| with_allocation).count()
             * self.block.contracts.len()
             * 3
             / 10;
         let projected = self.block.contracts.len()
             + self.prescribed.as_ref().map_or(0, |block| block.contracts.len());
-        ((projected + weighed) * self.set.count()) as u64
+        ((projected + contributions) * self.set.count()) as u64
     }
 
-    pub(crate) fn rules_to_weigh(&self) -> impl Iterator<Item = (Rule, Side)> {
+    pub(crate) fn rules_allocated_by_tail(&self) -> impl Iterator<Item = (Rule, Side)> {
         let settings = self.settings;
         let by_tail = settings.allocation == Some(c3_statutory::RiskMeasure::Tail);
         let needs_it = move |&rule: &Rule| {
@@ -126,11 +126,13 @@ impl<'a> Annuities<'a> {
         let theirs =
             prescribed.as_mut().map(|results| self.back("standard-assets", results, passes));
         let (warnings, _) = (own?, theirs.transpose()?);
-        let weighed: Vec<_> = self
-            .rules_to_weigh()
-            .map(|(rule, side)| Ok(((rule, side), self.weigh(rule, side, &by_scenario, passes)?)))
+        let contributions: Vec<_> = self
+            .rules_allocated_by_tail()
+            .map(|(rule, side)| {
+                Ok(((rule, side), self.tail_contributions(rule, side, &by_scenario, passes)?))
+            })
             .collect();
-        let mut weighed = weighed.into_iter().collect::<Result<_, Error>>()?;
+        let mut contributions = contributions.into_iter().collect::<Result<_, Error>>()?;
 
         passes.unless_a_shard()?;
         let [ag43, c3p2] = &settings.standard_scenarios;
@@ -170,7 +172,7 @@ impl<'a> Annuities<'a> {
                 &by_scenario,
                 figures,
                 standard,
-                &mut weighed,
+                &mut contributions,
             )?);
         }
         Ok(AnnuityResults { by_scenario, figures, by_contract, in_the_worst })
@@ -206,7 +208,7 @@ impl<'a> Annuities<'a> {
     }
 
     /// Each row's part in the tail's deficiency.
-    fn weigh(
+    fn tail_contributions(
         &self,
         rule: Rule,
         side: Side,
@@ -217,7 +219,7 @@ impl<'a> Annuities<'a> {
         let groups: Vec<_> = self.block.contracts.chunks(CONTRACTS_AT_ONCE).collect();
         let name = format!("allocation-{}{}", rule.key(), side.suffix());
         let (places, work) = (
-            tail.count().div_ceil(WEIGHED_AT_ONCE) * groups.len(),
+            tail.count().div_ceil(SCENARIOS_AT_ONCE) * groups.len(),
             tail.count() * self.block.contracts.len(),
         );
         let pass =
@@ -225,9 +227,12 @@ impl<'a> Annuities<'a> {
         let pieces = passes.run(pass, &|places, done| {
             for &place in places {
                 let (first, group) =
-                    (place / groups.len() * WEIGHED_AT_ONCE, groups[place % groups.len()]);
-                let batch = first..tail.count().min(first + WEIGHED_AT_ONCE);
-                done(place, tail.weigh(batch, self.block, group, self.set, passes.engine));
+                    (place / groups.len() * SCENARIOS_AT_ONCE, groups[place % groups.len()]);
+                let batch = first..tail.count().min(first + SCENARIOS_AT_ONCE);
+                done(
+                    place,
+                    tail.tail_contributions(batch, self.block, group, self.set, passes.engine),
+                );
             }
         })?;
         let mut totals = vec![0.0; self.block.contracts.len()];
@@ -243,7 +248,7 @@ impl<'a> Annuities<'a> {
         by_scenario: &[ScenarioResult],
         figures: &Figures,
         standard: Option<&[ContractStandard]>,
-        weighed: &mut BTreeMap<(Rule, Side), Vec<f64>>,
+        contributions: &mut BTreeMap<(Rule, Side), Vec<f64>>,
     ) -> Result<Vec<ContractColumn>, Error> {
         let Some(measure) = &self.settings.allocation else { return Ok(Vec::new()) };
         let allocator = Allocator::new(self.block, self.settings, side);
@@ -271,7 +276,7 @@ impl<'a> Annuities<'a> {
                 None => {
                     let excesses = allocator
                         .stated_excesses(measure)
-                        .or_else(|| weighed.remove(&(rule, side)))
+                        .or_else(|| contributions.remove(&(rule, side)))
                         .unwrap_or_default();
                     let reserves = allocator.by_risk(figures, &excesses);
                     steps.push(column(&format!("{}_risk", rule.key()), excesses));

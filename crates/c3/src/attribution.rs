@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use c3_input::{Stated, Step, Valuation};
+use c3_input::{FlatToml, Step, Valuation};
 use c3_projection::Engine;
 use c3_report::manifest::Hashed;
 use jiff::civil::Date;
@@ -10,7 +10,7 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::Error;
-use crate::case::Case;
+use crate::calculation::Calculation;
 use crate::stored::{Stored, figure};
 
 /// Filed figures by their paths, in whole cents so that the steps add up exactly.
@@ -30,8 +30,8 @@ pub(crate) fn cents(amount: f64) -> i128 {
 /// A valuation's keys twice: with each path from here, and with its content's hash in its place.
 #[derive(Clone)]
 struct Inputs {
-    runnable: Stated,
-    content: Stated,
+    runnable: FlatToml,
+    content: FlatToml,
     scenario_date: Date,
 }
 
@@ -44,7 +44,7 @@ impl Inputs {
         }
         let damaged =
             || Error::request(format!("{} is not a whole result folder", stored.folder.display()));
-        let stated = Stated::parse(&stored.manifest.valuation_text).ok_or_else(damaged)?;
+        let stated = FlatToml::parse(&stored.manifest.valuation_text).ok_or_else(damaged)?;
         let hashes = |key: &str, text: &str| {
             let is_under = |whole: &str, start: &str| {
                 whole
@@ -96,7 +96,8 @@ impl Inputs {
     fn run(&self, engine: Engine<'_>) -> Result<Cents, Error> {
         let inputs =
             Valuation::read_stated(&self.runnable, self.scenario_date).map_err(Error::files)?;
-        let figures = Case::outcome(&inputs.for_figures_only(), engine)?.summary.filed_amounts();
+        let figures =
+            Calculation::outcome(&inputs.for_figures_only(), engine)?.summary.filed_amounts();
         Ok(figures.into_iter().map(|(path, amount)| (path, cents(amount))).collect())
     }
 }

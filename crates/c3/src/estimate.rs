@@ -85,10 +85,10 @@ impl Estimate {
                 };
                 scale * block.contracts.iter().map(of).sum::<f64>()
             };
-            let weighed = 0.3 * annuities.rules_to_weigh().count() as f64;
+            let contributions = 0.3 * annuities.rules_allocated_by_tail().count() as f64;
             seconds += cost(
                 &sample,
-                &|is_basic| if is_basic { BASIC } else { FEATURED } + weighed * ALLOCATED,
+                &|is_basic| if is_basic { BASIC } else { FEATURED } + contributions * ALLOCATED,
             );
             seconds +=
                 annuities.prescribed.as_ref().map_or(0.0, |block| cost(block, &|_| PRESCRIBED));
@@ -103,7 +103,7 @@ impl Estimate {
                 + projections
                     * scenarios
                     * (130.0 * years + 500.0 * segments + 24.0 * block.products.len() as f64);
-            bytes += weighed * scenarios / 16.0 * block.contracts.len() as f64;
+            bytes += contributions * scenarios / 16.0 * block.contracts.len() as f64;
             if settings.backing.is_some() {
                 seconds += projections * scenarios * months * segments * BACKED_MONTH;
                 bytes += scenarios * months * (48.0 + 100.0 * segments * projections);

@@ -8,7 +8,7 @@ use c3_report::audit::{Cohorts, Explanation};
 use c3_statutory::{Cohort, Reducer, Rule};
 
 use crate::Error;
-use crate::case::Case;
+use crate::calculation::Calculation;
 use crate::phase1::Phase1;
 
 /// What is to be explained.
@@ -143,8 +143,9 @@ impl Request<'_> {
         // Real assets start from the reserve, which takes every scenario.
         let is_backed = self.contract.is_none()
             && inputs.annuities.iter().any(|one| one.settings.backing.is_some());
-        let outcome =
-            (stated.is_none() || is_backed).then(|| Case::outcome(&inputs, engine)).transpose()?;
+        let outcome = (stated.is_none() || is_backed)
+            .then(|| Calculation::outcome(&inputs, engine))
+            .transpose()?;
         let worst = outcome
             .iter()
             .flat_map(|outcome| outcome.summary.amounts())

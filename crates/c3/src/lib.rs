@@ -13,7 +13,7 @@
 
 mod annuities;
 mod attribution;
-mod case;
+mod calculation;
 mod cli;
 mod error;
 mod estimate;

@@ -12,7 +12,7 @@ use c3_report::{
 use c3_statutory::{ScenarioResult, Warning};
 
 use crate::Error;
-use crate::case::Outcome;
+use crate::calculation::Outcome;
 
 /// The CSV files that a run may write.
 pub(crate) const TABLES: [&str; 4] =

@@ -9,7 +9,7 @@ use c3_report::Sensitivity;
 use c3_report::manifest::{Manifest, resolved};
 use c3_statutory::Warning;
 
-use crate::case::{Case, Outcome};
+use crate::calculation::{Calculation, Outcome};
 use crate::estimate::Estimate;
 use crate::passes::Passes;
 use crate::{Error, Results};
@@ -81,7 +81,7 @@ impl Valuation {
         manifest: Manifest,
         passes: Passes<'_>,
     ) -> Result<Results, Error> {
-        let (inputs, base) = (&self.inputs, Case::new(&self.inputs));
+        let (inputs, base) = (&self.inputs, Calculation::new(&self.inputs));
         passes
             .progress
             .expect(base.work(true) + inputs.sensitivities.len() as u64 * base.work(false));
@@ -93,7 +93,7 @@ impl Valuation {
         drop(base);
         for (case, stress) in (1..).zip(&inputs.sensitivities) {
             let stressed =
-                goes_on(Case::new(&inputs.stressed(stress)).run(Passes { case, ..passes }))?;
+                goes_on(Calculation::new(&inputs.stressed(stress)).run(Passes { case, ..passes }))?;
             if let Ok(Outcome { summary, .. }) = &mut outcome {
                 summary.sensitivities.push(Sensitivity {
                     name: stress.name.clone(),

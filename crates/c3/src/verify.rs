@@ -8,7 +8,7 @@ use csv::StringRecord;
 use serde_json::Value;
 
 use crate::Error;
-use crate::case::Case;
+use crate::calculation::Calculation;
 use crate::results::Tables;
 use crate::stored::{Stored, figure};
 
@@ -109,7 +109,7 @@ pub(crate) fn project_again(
     let (summary, mut differences) = (stored.summary()?, Vec::new());
     let places = count.map(|count| sample(inputs.scenarios.numbers(), &summary, count));
     let unchecked = places.map_or(&[][..], |places| cut_down(&mut inputs, &places));
-    let outcome = Case::outcome(&inputs, engine)?;
+    let outcome = Calculation::outcome(&inputs, engine)?;
     if count.is_none() {
         let mut hold = |name: String, stored: Option<f64>, amount: f64| {
             if stored != Some(amount) {
@@ -127,7 +127,7 @@ pub(crate) fn project_again(
         }
         for (at, stress) in inputs.sensitivities.iter().enumerate() {
             for (path, amount) in
-                Case::outcome(&inputs.stressed(stress), engine)?.summary.filed_amounts()
+                Calculation::outcome(&inputs.stressed(stress), engine)?.summary.filed_amounts()
             {
                 let stored = summary["sensitivities"][at]["figures"][&path].as_f64();
                 hold(format!("{path} under `{}`", stress.name), stored, amount);

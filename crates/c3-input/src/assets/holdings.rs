@@ -13,7 +13,7 @@ use crate::{limits, month_of};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Kind {
     Bond,
-    Amortising,
+    Amortizing,
     Floating,
     Mortgage,
     Cash,
@@ -35,8 +35,8 @@ const KINDS: [(&str, Kind); 18] = [
     ("bond", Kind::Bond),
     ("bullet", Kind::Bond),
     ("callable", Kind::Bond),
-    ("amortising", Kind::Amortising),
-    ("amortizing", Kind::Amortising),
+    ("amortising", Kind::Amortizing),
+    ("amortizing", Kind::Amortizing),
     ("floating", Kind::Floating),
     ("pass_through", Kind::Mortgage),
     ("rmbs", Kind::Mortgage),
@@ -168,7 +168,7 @@ pub(crate) fn read_holdings(
                 }
                 None
             }
-            Some(kind @ (Kind::Bond | Kind::Amortising | Kind::Floating | Kind::Mortgage)) => {
+            Some(kind @ (Kind::Bond | Kind::Amortizing | Kind::Floating | Kind::Mortgage)) => {
                 columns.asset(&row, kind, book_value, date)
             }
             Some(_) => {
@@ -264,7 +264,7 @@ impl Columns {
             row.doubt("have a margin, but are not `floating`; it is not used");
         }
         let kind = match kind {
-            Kind::Amortising => AssetKind::Amortising,
+            Kind::Amortizing => AssetKind::Amortizing,
             Kind::Floating => AssetKind::Floating(needed(&self.margin, Quantity::YIELD)?),
             Kind::Mortgage => AssetKind::Mortgage,
             _ => AssetKind::Bullet(call),

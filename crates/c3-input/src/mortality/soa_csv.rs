@@ -1,4 +1,4 @@
-//! The SOA's CSV export: labelled lines about each table, then its grid.
+//! The SOA's CSV export: labeled lines about each table, then its grid.
 
 use super::soa::{SoaFile, SoaTable, Unreadable};
 

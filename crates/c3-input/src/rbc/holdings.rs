@@ -112,9 +112,9 @@ impl Columns<'_> {
             }
             _ => match self.intrinsic_price(row) {
                 Some(intrinsic_price) => {
-                    row.need(&self.common.par, || "a modelled security needs it".to_owned());
+                    row.need(&self.common.par, || "a modeled security needs it".to_owned());
                     let par = row.number(self.common.par.column, Quantity::between(0.01, 1e15))?;
-                    Security::Modelled { intrinsic_price, carrying_price: 100.0 * book_value / par }
+                    Security::Modeled { intrinsic_price, carrying_price: 100.0 * book_value / par }
                 }
                 None => Security::Bond {
                     rating: self.common.rating(row)?,

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use c3_scenarios::deterministic::{Deterministic, Stated, new_york_seven};
+use c3_scenarios::deterministic::{Deterministic, DeterministicPath, new_york_seven};
 use c3_scenarios::equity::{Lognormal, LognormalIndex, RSLN2_FITS, Regime, Rsln2};
 use c3_scenarios::phase1::{Phase1, STATIONARY_LOG_VARIANCE};
 use c3_scenarios::{
@@ -227,7 +227,7 @@ fn deterministic(keys: &Keys<'_>) -> Option<Generated> {
         let at_once = section
             .get("shift_at_once")
             .map(|shift| (1, shift.number(Quantity::rate(-0.25, 0.25))));
-        paths.push(Stated {
+        paths.push(DeterministicPath {
             shifts: at_once.into_iter().chain((12..).step_by(12).zip(shifts)).collect(),
             returns,
         });
@@ -245,7 +245,7 @@ fn new_york(keys: &Keys<'_>) -> Option<Generated> {
     let (curve, (indices, returns)) = (keys.curve(), read_returns(keys.section));
     let paths = new_york_seven()
         .into_iter()
-        .map(|shifts| Stated { shifts, returns: returns.clone() })
+        .map(|shifts| DeterministicPath { shifts, returns: returns.clone() })
         .collect();
     let greatest_fall = keys.section.number_or(
         "greatest_fall",

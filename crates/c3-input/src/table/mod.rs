@@ -59,7 +59,7 @@ pub(crate) struct Table<'a> {
     is_pending: bool,
     has_header: bool,
     /// If rows of totals are left out, a column in which they have no number.
-    never_totalled: Option<&'static str>,
+    never_totaled: Option<&'static str>,
     has_rows: bool,
     /// The notes since the last row: their first line, their number, and the first one's words.
     footer: Option<(u64, usize, String)>,
@@ -183,7 +183,7 @@ impl<'a> Table<'a> {
             layout: layout.clone(),
             is_pending: false,
             has_header: true,
-            never_totalled: None,
+            never_totaled: None,
             has_rows: false,
             footer: None,
             flaws_passed: Cell::new(0),
@@ -219,8 +219,8 @@ impl<'a> Table<'a> {
     }
 
     /// For a table whose every row has a date or a code in this column, so that a row of totals can be told from them.
-    pub(crate) fn without_totals(self, never_totalled: &'static str) -> Self {
-        Self { never_totalled: Some(never_totalled), ..self }
+    pub(crate) fn without_totals(self, never_totaled: &'static str) -> Self {
+        Self { never_totaled: Some(never_totaled), ..self }
     }
 
     /// All but the empty columns and the ignored ones.
@@ -254,13 +254,13 @@ impl<'a> Table<'a> {
 
     /// Whether the row is a label such as `Total`, and otherwise only numbers. A real row may be too,
     /// with a note such as `lump sum`, but then its date is among the numbers.
-    fn is_row_of_totals(&self, never_totalled: &str) -> bool {
+    fn is_row_of_totals(&self, never_totaled: &str) -> bool {
         let record = &self.records.record;
         let cells = || record.iter().filter(|cell| !is_blank(cell));
         let label = cells().find(|cell| !cell[0].is_ascii_digit());
         label.is_some_and(|cell| is_total(text::decode(cell).trim()))
             && cells().filter(|cell| !is_number(cell)).count() == 1
-            && !self.places(never_totalled).filter_map(|at| record.get(at)).any(is_number)
+            && !self.places(never_totaled).filter_map(|at| record.get(at)).any(is_number)
     }
 
     /// Why the row's cells may not be under their own columns.
@@ -337,7 +337,7 @@ impl<'a> Table<'a> {
                     return None;
                 }
             }
-            if self.never_totalled.is_some_and(|name| self.is_row_of_totals(name)) {
+            if self.never_totaled.is_some_and(|name| self.is_row_of_totals(name)) {
                 Row::of(self).doubt("are totals, and are left out");
             } else if self.holds_as_footer() {
                 continue;

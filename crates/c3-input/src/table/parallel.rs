@@ -30,7 +30,7 @@ impl Table<'_> {
         if every == 1 || size < LEAST_BYTES || self.records.is_workbook() {
             return None;
         }
-        let (layout, never_totalled) = (&self.layout, self.never_totalled);
+        let (layout, never_totaled) = (&self.layout, self.never_totaled);
         // The last runs to the end, since a file may be longer once it is decoded.
         let start =
             |at: usize| if at == every { u64::MAX } else { size * at as u64 / every as u64 };
@@ -38,7 +38,7 @@ impl Table<'_> {
             let findings = Findings::default();
             let mut table = layout.open(expected, &findings)?;
             table.records = table.records.part(start(at)..start(at + 1))?;
-            table.never_totalled = never_totalled;
+            table.never_totaled = never_totaled;
             let value = read(&mut table, every);
             let marks: Vec<_> = table.marks.iter().map(std::cell::Cell::get).collect();
             let dates: Vec<_> = table.date_forms.iter().map(std::cell::Cell::get).collect();

@@ -56,7 +56,7 @@ impl Given {
                 dynamic_lapse: (section.get("dynamic_lapse"))
                     .map_or(old.dynamic_lapse.clone(), |item| read_dynamic_lapse(&item)),
                 partial_withdrawal: by_age("partial_withdrawal", &old.partial_withdrawal),
-                utilisation: by_age("utilisation", &old.utilisation),
+                utilization: by_age("utilisation", &old.utilization),
                 excess_withdrawal: number(
                     "excess_withdrawal",
                     Quantity::SHARE,

@@ -32,7 +32,7 @@ use crate::scenarios::check_prescribed;
 use crate::{limits, month_of};
 use hedges::HedgeKeys;
 use inforce::InforceFile;
-use products::Catalogue;
+use products::Catalog;
 
 /// The variable annuity part of a valuation.
 #[derive(Debug, Clone)]
@@ -54,8 +54,8 @@ pub(crate) struct Reading<'a> {
     hedges: Vec<HedgeKeys<'a>>,
 }
 
-fn empty_block(date: Date, catalogue: Catalogue) -> Block {
-    let Catalogue { funds, products, .. } = catalogue;
+fn empty_block(date: Date, catalog: Catalog) -> Block {
+    let Catalog { funds, products, .. } = catalog;
     Block {
         valuation_month: month_of(date),
         funds,
@@ -72,9 +72,9 @@ impl<'a> Reading<'a> {
         date: Option<Date>,
         tax_rate: f64,
     ) -> Self {
-        let catalogue = Catalogue::read(top);
+        let catalog = Catalog::read(top);
         let mut settings =
-            rules::read_settings(top, rules, date.unwrap_or(Date::MAX), tax_rate, &catalogue);
+            rules::read_settings(top, rules, date.unwrap_or(Date::MAX), tax_rate, &catalog);
         settings.backing = top
             .get("general_account")
             .and_then(|item| crate::assets::read_backing(&item.section(), date));
@@ -85,12 +85,12 @@ impl<'a> Reading<'a> {
             .collect();
         settings.hedges = hedges.iter().map(|keys| keys.hedge.clone()).collect();
         let inforce = top.need("inforce").and_then(|item| InforceFile::new(&item.section()));
-        let contracts = inforce.and_then(|file| file.read(&catalogue, date, top.findings()));
-        let of_all_funds = catalogue.funds.iter().flat_map(Fund::series).collect();
+        let contracts = inforce.and_then(|file| file.read(&catalog, date, top.findings()));
+        let of_all_funds = catalog.funds.iter().flat_map(Fund::series).collect();
         let block = date.zip(contracts).map(|(date, (contracts, segments))| Block {
             contracts,
             segments,
-            ..empty_block(date, catalogue)
+            ..empty_block(date, catalog)
         });
         Self { block, is_sound: top.findings().fault_count() == 0, of_all_funds, settings, hedges }
     }
@@ -138,10 +138,10 @@ impl<'a> Reading<'a> {
 pub fn read_products(file: &Path) -> Result<(Date, Block, Vec<OwnColumn>), BadInput> {
     let findings = Findings::default();
     let products = read_toml(file, &findings, |top| {
-        let (date, catalogue) = (top.need("valuation_date"), Catalogue::read(top));
+        let (date, catalog) = (top.need("valuation_date"), Catalog::read(top));
         top.skip_the_rest();
-        let (date, own_columns) = (date?.date()?, catalogue.own_columns());
-        Some((date, empty_block(date, catalogue), own_columns))
+        let (date, own_columns) = (date?.date()?, catalog.own_columns());
+        Some((date, empty_block(date, catalog), own_columns))
     });
     Ok(findings.finish(products)?.0)
 }

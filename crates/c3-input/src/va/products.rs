@@ -5,7 +5,7 @@ use c3_projection::va::{ChargeBasis, Fund, Product, SurrenderCharges};
 use super::assumptions::Given;
 use super::funds::{read_funds, read_weights};
 use super::riders::{read_death_benefit, read_living_benefit};
-use super::terms::{By, FREQUENCIES, Terms};
+use super::terms::{By, FREQUENCIES, TermReader};
 use crate::findings::{quoted, suggestion};
 use crate::keys::{Item, Section};
 use crate::limits;
@@ -18,26 +18,30 @@ pub(super) struct Defaults {
 }
 
 /// The funds and products that a valuation file describes.
-pub(crate) struct Catalogue {
+pub(crate) struct Catalog {
     pub(crate) funds: Vec<Fund>,
     pub(crate) products: Vec<Product>,
     pub(super) defaults: Vec<Defaults>,
-    pub(crate) terms: Terms,
+    pub(crate) terms: TermReader,
 }
 
-impl Catalogue {
+impl Catalog {
     pub(crate) fn read(top: &Section<'_>) -> Self {
         let named = |key| top.need(key).map(|item| item.section().entries()).unwrap_or_default();
         let funds = read_funds(named("funds"));
-        let mut catalogue =
-            Self { funds, products: Vec::new(), defaults: Vec::new(), terms: Terms::default() };
+        let mut catalog = Self {
+            funds,
+            products: Vec::new(),
+            defaults: Vec::new(),
+            terms: TermReader::default(),
+        };
         let assumed = Given::default().replaced_by(&top.section("assumptions"));
         for (at, (name, item)) in named("products").into_iter().enumerate() {
-            catalogue.terms.product = Some(at);
-            catalogue.add_product(name, &item.section(), &assumed);
+            catalog.terms.product = Some(at);
+            catalog.add_product(name, &item.section(), &assumed);
         }
-        catalogue.terms.product = None;
-        catalogue
+        catalog.terms.product = None;
+        catalog
     }
 
     /// The in-force columns that the products take their own terms from.

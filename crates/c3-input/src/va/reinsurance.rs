@@ -3,14 +3,14 @@
 use c3_projection::va::Block;
 use c3_statutory::{Cession, Treaty};
 
-use super::Catalogue;
+use super::Catalog;
 use crate::keys::{Item, Section};
 use crate::quantity::Quantity;
 
-pub(super) fn read_treaties(item: &Item<'_>, catalogue: &Catalogue) -> Vec<Treaty> {
+pub(super) fn read_treaties(item: &Item<'_>, catalog: &Catalog) -> Vec<Treaty> {
     let treaties: Vec<Treaty> =
-        item.list().iter().map(|item| read_treaty(&item.section(), catalogue)).collect();
-    for (at, product) in catalogue.products.iter().enumerate() {
+        item.list().iter().map(|item| read_treaty(&item.section(), catalog)).collect();
+    for (at, product) in catalog.products.iter().enumerate() {
         let ceded = |claims: usize| {
             treaties.iter().map(|treaty| treaty.shares_of_claims(at)[claims]).sum::<f64>()
         };
@@ -39,7 +39,7 @@ pub(super) fn check_treaties(item: &Item<'_>, treaties: &[Treaty], block: &Block
     }
 }
 
-fn read_treaty(section: &Section<'_>, catalogue: &Catalogue) -> Treaty {
+fn read_treaty(section: &Section<'_>, catalog: &Catalog) -> Treaty {
     let is_coinsurance = section
         .need("kind")
         .and_then(|kind| kind.choice(&[("guarantees", false), ("coinsurance", true)]));
@@ -59,8 +59,8 @@ fn read_treaty(section: &Section<'_>, catalogue: &Catalogue) -> Treaty {
         cession,
         share: section.number("share", Quantity::SHARE),
         products: section.get("products").map_or_else(
-            || (0..catalogue.products.len()).collect(),
-            |item| catalogue.products_named(&item),
+            || (0..catalog.products.len()).collect(),
+            |item| catalog.products_named(&item),
         ),
         premium_on_account: section.number_or("premium_on_account", Quantity::FEE, 0.0),
         premium_of_fees: section.number_or("premium_of_fees", Quantity::SHARE, 0.0),

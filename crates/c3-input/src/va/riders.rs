@@ -5,12 +5,12 @@ use c3_projection::va::{
     Rider, Wait, WithdrawalTerms,
 };
 
-use super::terms::{By, FREQUENCIES, Terms};
+use super::terms::{By, FREQUENCIES, TermReader};
 use crate::keys::{Item, Section};
 use crate::limits::{AGE, YEARS};
 use crate::quantity::Quantity;
 
-fn read_rider(section: &Section<'_>, terms: &Terms) -> Rider {
+fn read_rider(section: &Section<'_>, terms: &TermReader) -> Rider {
     let bases = [("guarantee", FeeBasis::Guarantee), ("account", FeeBasis::Account)];
     let reductions = [
         ("pro_rata", Reduction::ProRata),
@@ -58,7 +58,7 @@ fn read_rider(section: &Section<'_>, terms: &Terms) -> Rider {
     rider
 }
 
-pub(super) fn read_death_benefit(section: &Section<'_>, terms: &Terms) -> Rider {
+pub(super) fn read_death_benefit(section: &Section<'_>, terms: &TermReader) -> Rider {
     let earnings = |keys: Section<'_>| Earnings {
         share: terms.read(keys.need("share"), Quantity::SHARE, By::Age),
         cap: keys.optional("cap", Quantity::MULTIPLE),
@@ -71,9 +71,12 @@ pub(super) fn read_death_benefit(section: &Section<'_>, terms: &Terms) -> Rider 
     }
 }
 
-type ReadBenefit = fn(&Section<'_>, &Terms) -> Option<Benefit>;
+type ReadBenefit = fn(&Section<'_>, &TermReader) -> Option<Benefit>;
 
-pub(super) fn read_living_benefit(section: &Section<'_>, terms: &Terms) -> Option<LivingBenefit> {
+pub(super) fn read_living_benefit(
+    section: &Section<'_>,
+    terms: &TermReader,
+) -> Option<LivingBenefit> {
     let kinds: [(&str, ReadBenefit); 4] = [
         ("accumulation", accumulation),
         ("income", income),
@@ -105,14 +108,14 @@ fn wait(section: &Section<'_>, key: &'static str, least: u32) -> Option<Wait> {
     }
 }
 
-fn accumulation(section: &Section<'_>, _: &Terms) -> Option<Benefit> {
+fn accumulation(section: &Section<'_>, _: &TermReader) -> Option<Benefit> {
     Some(Benefit::Accumulation {
         renews: section.flag("renews"),
         term: wait(section, "term_years", 1)?,
     })
 }
 
-fn income(section: &Section<'_>, terms: &Terms) -> Option<Benefit> {
+fn income(section: &Section<'_>, terms: &TermReader) -> Option<Benefit> {
     let payout_rates = match section.optional("payout_interest", Quantity::YIELD) {
         Some(rate) => PayoutRates::AtInterest(rate),
         None => {
@@ -127,7 +130,7 @@ fn income(section: &Section<'_>, terms: &Terms) -> Option<Benefit> {
     })
 }
 
-fn withdrawal(section: &Section<'_>, terms: &Terms) -> Option<Benefit> {
+fn withdrawal(section: &Section<'_>, terms: &TermReader) -> Option<Benefit> {
     let late_floor = |keys: Section<'_>| LateFloor {
         multiple: keys.number("multiple", Quantity::MULTIPLE),
         years: keys.whole("years", 1..=YEARS),
@@ -143,7 +146,7 @@ fn withdrawal(section: &Section<'_>, terms: &Terms) -> Option<Benefit> {
     }))
 }
 
-fn payout(section: &Section<'_>, _: &Terms) -> Option<Benefit> {
+fn payout(section: &Section<'_>, _: &TermReader) -> Option<Benefit> {
     let [assumed_rate, valuation_rate] =
         ["assumed_rate", "valuation_rate"].map(|key| section.number(key, Quantity::GROWTH));
     Some(Benefit::Payout { assumed_rate, valuation_rate })

@@ -4,12 +4,14 @@ use c3_aggregate::Level;
 use c3_projection::CalendarMonth;
 use c3_projection::credit::Credit;
 use c3_projection::va::{Benefit, Block, Product};
-use c3_statutory::rules::vm21::{Edition, NonAdmitted, Stated, TaxMethod};
-use c3_statutory::rules::{Hedging, PhaseIn, Smoothing, TaxReserve, ag43, c3p2, vm21};
+use c3_statutory::rules::vm21::{CompanyAmounts, Edition, NonAdmitted, TaxMethod};
+use c3_statutory::rules::{
+    Ag43Terms, C3p2Terms, Hedging, PhaseIn, Smoothing, TaxReserve, Vm21Terms,
+};
 use c3_statutory::{RevenueSharing, RiskMeasure, Rule, Settings};
 use jiff::civil::Date;
 
-use super::Catalogue;
+use super::Catalog;
 use super::reinsurance::{check_treaties, read_treaties};
 use super::standard::{
     check_standard_projection, check_standard_scenario, read_standard_projection,
@@ -27,7 +29,7 @@ pub(crate) fn read_settings(
     rules: Vec<Rule>,
     date: Date,
     tax_rate: f64,
-    catalogue: &Catalogue,
+    catalog: &Catalog,
 ) -> Settings {
     let filing_month = match top.get("year_end") {
         Some(_) => CalendarMonth::new(date.year(), 12),
@@ -48,17 +50,17 @@ pub(crate) fn read_settings(
         |rule| rules.contains(&rule) || rule == Rule::Ag43 && rules.contains(&Rule::C3p2);
     let standard_scenario = |rule: Rule| {
         let item = sections[rule as usize].get("standard_scenario")?;
-        Some(read_standard_scenario(&item, rule, catalogue)).filter(|_| is_needed(rule))
+        Some(read_standard_scenario(&item, rule, catalog)).filter(|_| is_needed(rule))
     };
     let standard_projection = sections[2].get("standard_projection");
     let standard_projection = standard_projection.map(|item| {
-        read_standard_projection(&item, vm21.edition, filing_month.year_after(0), catalogue)
+        read_standard_projection(&item, vm21.edition, filing_month.year_after(0), catalog)
     });
     let mut settings = Settings {
         gross_amounts: Default::default(),
         standard_scenarios: [Rule::Ag43, Rule::C3p2].map(standard_scenario),
         standard_projection: standard_projection.filter(|_| is_needed(Rule::Vm21)),
-        allocation: top.get("allocation").map(|item| read_measure(&item.section(), catalogue)),
+        allocation: top.get("allocation").map(|item| read_measure(&item.section(), catalog)),
         rules,
         filing_month,
         year_end: None,
@@ -71,7 +73,7 @@ pub(crate) fn read_settings(
             .map_or([50, 90, 95, 99].map(Level::whole).into(), levels),
         treaties: top
             .get("reinsurance")
-            .map(|item| read_treaties(&item, catalogue))
+            .map(|item| read_treaties(&item, catalog))
             .unwrap_or_default(),
         hedges: Vec::new(),
         ag43: read_ag43(&sections[0]),
@@ -159,10 +161,10 @@ fn check_annuity_tables(top: &Section<'_>, block: &Block) {
     }
 }
 
-fn read_measure(section: &Section<'_>, catalogue: &Catalogue) -> RiskMeasure {
+fn read_measure(section: &Section<'_>, catalog: &Catalog) -> RiskMeasure {
     match section.get("measure") {
         Some(item) if item.has_key("column") => {
-            RiskMeasure::Own(catalogue.terms.read(Some(item), Quantity::SIGNED_AMOUNT, By::Age))
+            RiskMeasure::Own(catalog.terms.read(Some(item), Quantity::SIGNED_AMOUNT, By::Age))
         }
         Some(item) if item.choice(&[("tail", false), ("guarantee", true)]) == Some(true) => {
             RiskMeasure::Guarantee
@@ -214,13 +216,13 @@ fn smoothing(section: &Section<'_>, amount: &'static str, base: &'static str) ->
     })
 }
 
-fn read_ag43(section: &Section<'_>) -> ag43::Terms {
-    let prescribed = ag43::Terms::default();
+fn read_ag43(section: &Section<'_>) -> Ag43Terms {
+    let prescribed = Ag43Terms::default();
     let hedging = |keys: Section<'_>| Hedging {
         best_efforts: keys.number("best_efforts", Quantity::AMOUNT),
         factor: keys.number("effectiveness", Quantity::rate(0.0, 0.7)),
     };
-    ag43::Terms {
+    Ag43Terms {
         cte_level: level(section, "cte_level", prescribed.cte_level),
         revenue_sharing: revenue_sharing(section, prescribed.revenue_sharing),
         hedging: section.get("hedging").map(|item| hedging(item.section())),
@@ -229,10 +231,10 @@ fn read_ag43(section: &Section<'_>) -> ag43::Terms {
     }
 }
 
-fn read_c3p2(section: &Section<'_>) -> c3p2::Terms {
+fn read_c3p2(section: &Section<'_>) -> C3p2Terms {
     let (prescribed, hedged) =
-        (c3p2::Terms::default(), section.get("hedging").map(|item| item.section()));
-    c3p2::Terms {
+        (C3p2Terms::default(), section.get("hedging").map(|item| item.section()));
+    C3p2Terms {
         cte_level: level(section, "cte_level", prescribed.cte_level),
         revenue_sharing: revenue_sharing(section, prescribed.revenue_sharing),
         hedging: hedged.as_ref().map(|keys| hedging(keys, "best_efforts")),
@@ -259,15 +261,15 @@ pub(crate) fn phase_in(
     Some(PhaseIn { difference: keys.number("difference", Quantity::SIGNED_AMOUNT), start, months })
 }
 
-fn read_vm21(section: &Section<'_>, filing_month: CalendarMonth) -> vm21::Terms {
+fn read_vm21(section: &Section<'_>, filing_month: CalendarMonth) -> Vm21Terms {
     let edition = section.get("edition").and_then(|item| item.choice(&Edition::NAMED));
     let prescribed =
-        vm21::Terms::new(edition.unwrap_or(Edition::for_year(filing_month.year_after(0))));
+        Vm21Terms::new(edition.unwrap_or(Edition::for_year(filing_month.year_after(0))));
     let tax_reserve = tax_reserve(section).map(|reserve| {
         let share = || NonAdmitted::Share(1.0 - section.number("admitted_share", Quantity::SHARE));
         (reserve, amount(section, "non_admitted_tax_asset").map_or_else(share, NonAdmitted::Amount))
     });
-    let stated = Stated {
+    let stated = CompanyAmounts {
         hedging: section
             .get("hedging")
             .map(|item| item.section())
@@ -281,7 +283,7 @@ fn read_vm21(section: &Section<'_>, filing_month: CalendarMonth) -> vm21::Terms 
         smoothing: smoothing(section, "prior_c3", "prior_reserve"),
         interest_rate_part: amount(section, "interest_rate_part"),
     };
-    vm21::Terms {
+    Vm21Terms {
         cte_level: level(section, "cte_level", prescribed.cte_level),
         buffer_level: level(section, "buffer_level", prescribed.buffer_level),
         capital_level: level(section, "capital_level", prescribed.capital_level),

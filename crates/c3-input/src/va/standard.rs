@@ -7,7 +7,7 @@ use c3_scenarios::Series;
 use c3_statutory::rules::vm21::Edition;
 use c3_statutory::{Class, Cohorts, Hedge, Margins, Rule, StandardProjection, StandardScenario};
 
-use super::Catalogue;
+use super::Catalog;
 use super::terms::{By, read_steps};
 use crate::findings::quoted;
 use crate::keys::{Item, Section};
@@ -30,14 +30,14 @@ fn replace_steps(
 pub(super) fn read_standard_scenario(
     item: &Item<'_>,
     rule: Rule,
-    catalogue: &Catalogue,
+    catalog: &Catalog,
 ) -> StandardScenario {
     let section = item.section();
     let mut terms =
         if rule == Rule::Ag43 { StandardScenario::ag43() } else { StandardScenario::c3p2() };
     terms.discount_rate = match rule {
         Rule::Ag43 => {
-            Some(catalogue.terms.read(section.need("discount_rate"), Quantity::GROWTH, By::Age))
+            Some(catalog.terms.read(section.need("discount_rate"), Quantity::GROWTH, By::Age))
         }
         _ => section.optional("discount_rate", Quantity::GROWTH).map(Into::into),
     };
@@ -91,7 +91,7 @@ pub(super) fn read_standard_scenario(
         lapses.replace_list(key, Quantity::SHARE, &mut rates[..length]);
     }
     section.replace_list("elections", Quantity::SHARE, &mut terms.elections);
-    replace_steps(&section, "utilisation", By::Age, Quantity::SHARE, &mut terms.utilisation);
+    replace_steps(&section, "utilisation", By::Age, Quantity::SHARE, &mut terms.utilization);
     terms
 }
 
@@ -162,7 +162,7 @@ pub(super) fn read_standard_projection(
     item: &Item<'_>,
     edition: Edition,
     year: i32,
-    catalogue: &Catalogue,
+    catalog: &Catalog,
 ) -> StandardProjection {
     let section = item.section();
     let mut t = StandardProjection::new(
@@ -182,7 +182,7 @@ pub(super) fn read_standard_projection(
         ],
     );
     section.replace_list("partial_withdrawals", Quantity::SHARE, &mut t.partial_withdrawals);
-    section.replace_list("utilisation", Quantity::SHARE, &mut t.utilisation);
+    section.replace_list("utilisation", Quantity::SHARE, &mut t.utilization);
 
     let periods = ["in_charge_period", "first_year_after", "later"];
     let keys = section.section("surrenders");
@@ -217,8 +217,8 @@ pub(super) fn read_standard_projection(
     }
     let (keys, plans) = (section.section("plans_403b"), &mut t.plans_403b);
     if let Some(item) = keys.get("products") {
-        plans.products = catalogue.products_named(&item);
-        let mut products = plans.products.iter().map(|&at| &catalogue.products[at]);
+        plans.products = catalog.products_named(&item);
+        let mut products = plans.products.iter().map(|&at| &catalog.products[at]);
         if let Some(product) = products.find(|product| product.living_benefit.is_some()) {
             let name = &product.name;
             item.fault(format!(

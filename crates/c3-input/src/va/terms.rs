@@ -29,13 +29,13 @@ pub struct OwnColumn {
 
 /// Reads terms, and keeps the list of the columns that they name.
 #[derive(Default)]
-pub(crate) struct Terms {
+pub(crate) struct TermReader {
     columns: Mutex<Vec<OwnColumn>>,
     /// The product that is being read.
     pub(super) product: Option<usize>,
 }
 
-impl Terms {
+impl TermReader {
     pub(super) fn columns(&self) -> MutexGuard<'_, Vec<OwnColumn>> {
         self.columns.lock().unwrap_or_else(PoisonError::into_inner)
     }

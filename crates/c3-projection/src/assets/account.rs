@@ -92,7 +92,7 @@ pub struct Account<'a> {
     cash: f64,
     /// By month, what the interest maintenance reserve will release.
     releases: Vec<f64>,
-    /// Since the accounts were last closed: net investment income, realised gains, and releases.
+    /// Since the accounts were last closed: net investment income, realized gains, and releases.
     year: [f64; 3],
     /// The last month's net investment income, and the book value that earned it.
     earning: (f64, f64),
@@ -101,7 +101,7 @@ pub struct Account<'a> {
 /// What an account has earned since its books were last closed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Earned {
-    /// Net investment income and realised gains, which are taxed.
+    /// Net investment income and realized gains, which are taxed.
     pub taxable: f64,
     /// Net investment income after tax, and releases of the interest maintenance reserve.
     pub after_tax: f64,
@@ -196,7 +196,7 @@ impl<'a> Account<'a> {
         }
     }
 
-    fn realise(&mut self, gain: f64, book: f64, book_months: f64) {
+    fn realize(&mut self, gain: f64, book: f64, book_months: f64) {
         if gain != 0.0 {
             self.year[1] += gain;
             self.defer(gain * (1.0 - self.tax_rate), book_months / book);
@@ -236,7 +236,7 @@ impl<'a> Account<'a> {
         self.earning = (income + on_cash.0, invested + on_cash.1);
         self.year[0] += income + interest;
         self.year[2] += self.releases[self.month];
-        self.realise(self.held * now.call_gains, before.book, before.book_months);
+        self.realize(self.held * now.call_gains, before.book, before.book_months);
     }
 
     /// What has been earned since this was last called.
@@ -269,7 +269,7 @@ impl<'a> Account<'a> {
             self.cash += sold * market;
             self.held *= 1.0 - sold;
             self.ladders.iter_mut().for_each(|ladder| ladder.keep(1.0 - sold));
-            self.realise(sold * (market - book), book, book_months);
+            self.realize(sold * (market - book), book, book_months);
         }
     }
 }

@@ -10,7 +10,7 @@ pub enum AssetKind {
     /// A fixed-rate bond that repays at maturity, unless it is called.
     Bullet(Option<Call>),
     /// A fixed-rate bond with level payments of interest and principal.
-    Amortising,
+    Amortizing,
     /// A bond whose coupon is reset to the 3-month yield plus this margin.
     Floating(f64),
     /// A mortgage pass-through: level monthly payments, and prepayments that follow rates.

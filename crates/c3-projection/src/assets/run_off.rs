@@ -15,7 +15,7 @@ use crate::work::Engine;
 #[expect(missing_docs, reason = "the names say it")]
 pub struct RunOff<N = f64> {
     pub cash: N,
-    /// Interest and amortisation, less defaults.
+    /// Interest and amortization, less defaults.
     pub income: N,
     /// Call prices' excess over book value.
     pub call_gains: N,

@@ -49,7 +49,7 @@ impl Schedule {
                 let interest = par[month] * rate;
                 let principal = match asset.kind {
                     _ if month == maturity => par[month],
-                    AssetKind::Amortising | AssetKind::Mortgage => level - interest,
+                    AssetKind::Amortizing | AssetKind::Mortgage => level - interest,
                     _ => 0.0,
                 };
                 (payments[month], par[month]) = (interest + principal, par[month] - principal);

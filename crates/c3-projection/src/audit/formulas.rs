@@ -204,7 +204,7 @@ mod tests {
             let [a, b, _] =
                 [("a", 8.0), ("b", 2.0), ("c", 5.0)].map(|(n, v)| Recorded::input(n, v));
             let first = (a - (b - a) * a.constant(1.0) + b * a.zero()).named_in("x", 0);
-            (first / (a * b)).above(a.zero() - b.pow(b)).named_in("x", 1);
+            (first / (a * b)).excess_over(a.zero() - b.pow(b)).named_in("x", 1);
         });
         let address = |place| match place {
             Place::Input(at) => ["a", "b"][at].to_owned(),

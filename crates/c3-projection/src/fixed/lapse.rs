@@ -79,8 +79,8 @@ impl<R> ExcessLapse<R> {
                 }));
                 // The formula is in percentage points, with a buffer of half a point.
                 let (behind, ahead) = (
-                    gap.above(gap.constant(0.005)).times(number(100.0)),
-                    gap.zero().above(gap).times(number(100.0)),
+                    gap.excess_over(gap.constant(0.005)).times(number(100.0)),
+                    gap.zero().excess_over(gap).times(number(100.0)),
                 );
                 let (up, down) = (behind * behind, ahead * ahead);
                 let market = if now.charge.value() > 0.0 {
@@ -91,7 +91,7 @@ impl<R> ExcessLapse<R> {
                 let undeterred = if now.is_adjusted {
                     number(0.0)
                 } else {
-                    number(1.0).above(now.charge * number(5.0))
+                    number(1.0).excess_over(now.charge * number(5.0))
                 };
                 (base + market.times(number(0.0125) * undeterred * now.excess_multiple))
                     .max(gap.constant(0.005))
@@ -101,7 +101,7 @@ impl<R> ExcessLapse<R> {
                 let shielded =
                     now.charge / number(3.0) + (now.minimum_rate - number(0.01)) / number(2.0);
                 let dynamic =
-                    gap.above(gap.splat(shielded)).times(number(20.0)).min(gap.constant(0.8));
+                    gap.excess_over(gap.splat(shielded)).times(number(20.0)).min(gap.constant(0.8));
                 let is_locked_in = now.minimum_rate.value() >= 0.03;
                 let low = if is_locked_in {
                     N::select(

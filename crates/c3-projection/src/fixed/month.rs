@@ -33,7 +33,7 @@ pub(super) struct State<N> {
 }
 
 /// What stays the same through a projection year.
-pub(super) struct Terms<R> {
+pub(super) struct YearRates<R> {
     pub(super) minimum_rate: R,
     pub(super) minimum_growth: R,
     pub(super) partial_withdrawal: R,
@@ -84,7 +84,7 @@ impl<N: Number> State<N> {
     #[inline(always)]
     pub(super) fn project(
         &mut self,
-        terms: &Terms<N::Scalar>,
+        terms: &YearRates<N::Scalar>,
         month: &Schedule<N::Scalar>,
         market: &Market<N>,
     ) -> [N; 4] {

@@ -2,7 +2,7 @@
 
 use super::carvm::{Guaranteed, Leg};
 use super::lapse::vm22_base;
-use super::month::{Reserving, Schedule, State, Terms};
+use super::month::{Reserving, Schedule, State, YearRates};
 use super::{BaseLapse, Book, Contract, Deferred, ExcessLapse, Kind, Product};
 use crate::mortality::Mortality;
 use crate::number::Scalar;
@@ -10,7 +10,7 @@ use crate::va::MoneynessTable;
 
 /// One projection year of one contract. It has fewer than twelve months if the contract ends in it.
 pub(super) struct YearPlan<R> {
-    pub(super) terms: Terms<R>,
+    pub(super) terms: YearRates<R>,
     pub(super) months: Vec<Schedule<R>>,
     pub(super) reserving: Reserving<R>,
 }
@@ -226,7 +226,7 @@ impl<'a> Planner<'a> {
         })
     }
 
-    fn terms<R: Scalar>(&self, year: usize) -> Terms<R> {
+    fn terms<R: Scalar>(&self, year: usize) -> YearRates<R> {
         let (product, one, zero) = (self.product, R::from(1.0), R::from(0.0));
         let inflation = (one + R::input("expense_inflation", product.expense_inflation))
             .pow((year as f64).into());
@@ -249,7 +249,7 @@ impl<'a> Planner<'a> {
         };
         let expense = R::input("expense_per_contract", product.expense_per_contract) / 12.0.into()
             * inflation;
-        let for_life = Terms {
+        let for_life = YearRates {
             minimum_rate: zero,
             minimum_growth: one,
             partial_withdrawal: zero,
@@ -260,14 +260,14 @@ impl<'a> Planner<'a> {
             excess_multiple: product.surrenders().map_or(1.0, |terms| terms.excess_multiple).into(),
         };
         let Kind::Deferred(terms, _) = &product.kind else {
-            return Terms {
+            return YearRates {
                 minimum_rate: R::input("credited_rate", self.contract.rate),
                 face: Some(R::input("face", self.contract.amount)),
                 ..for_life
             };
         };
         let minimum_rate = R::input("minimum_rate", terms.minimum_rate);
-        Terms {
+        YearRates {
             minimum_rate,
             minimum_growth: (one + minimum_rate).pow(one / 12.0.into()),
             partial_withdrawal: R::input("partial_withdrawal", terms.partial_withdrawal)

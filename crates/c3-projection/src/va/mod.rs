@@ -22,13 +22,13 @@ mod month;
 
 mod walk;
 
-mod convoy;
+mod contract_batch;
 mod explain;
 mod trace;
 
 mod project;
 mod roll_forward;
-mod weigh;
+mod tail_contribution;
 
 #[cfg(test)]
 mod testing;
@@ -37,5 +37,5 @@ pub use flows::{CashFlows, Flow};
 pub use model::*;
 pub use project::{Pools, Projected, Totaling};
 pub use roll_forward::NotClosed;
+pub use tail_contribution::Weights;
 pub use trace::{TracedMonth, Tracer};
-pub use weigh::Weights;

@@ -254,7 +254,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
             let factor = allowance.exceed(
                 &mut state.living,
                 other - within,
-                account.above(regular) - within,
+                account.excess_over(regular) - within,
                 shape,
             );
             if let Some(rider) = rider {
@@ -432,7 +432,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
                     schedule,
                     *self.market.annuity_discount(self.when.month),
                 );
-                let cost = value.above(account).named("income_cost");
+                let cost = value.excess_over(account).named("income_cost");
                 let share = match &self.plan.behavior {
                     _ if schedule.matures => cost.constant(1.0).only(cost.is_positive()),
                     Some(behavior) => {
@@ -478,9 +478,9 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
             if let Some(charge) = schedule.closing_charge.on(account) {
                 self.record_each(Flow::SurrenderCharges, charge);
             }
-            self.record_each(Flow::GuaranteesCutOff, self.at_stake().above(account));
+            self.record_each(Flow::GuaranteesCutOff, self.at_stake().excess_over(account));
         } else if let Some(balance) = self.features.balance(self.when.shape) {
-            self.record_each(Flow::OtherClaims, balance.above(account));
+            self.record_each(Flow::OtherClaims, balance.excess_over(account));
         }
         self.leave(Exit::End, self.state.in_force);
     }

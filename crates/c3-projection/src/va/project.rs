@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use c3_scenarios::{Path, ScenarioSet};
 
-use super::convoy::{self, CONVOY, Row, runs_of};
+use super::contract_batch::{self, BATCH_SIZE, Row, runs_of};
 use super::flows::{CashFlows, Flow};
 use super::market::{Columns, Market};
 use super::model::{Block, Cell, Contract};
@@ -264,14 +264,21 @@ impl<L: Lanes> OrderedSums for Job<'_, L> {
             scenarios((at + chunk * (vectors.len() / 2 + 1)) % vectors.len());
         }
 
-        for convoy in runs_of(CONVOY, self.chunks[chunk]) {
+        for batch in runs_of(BATCH_SIZE, self.chunks[chunk]) {
             let plans: Vec<_> =
-                convoy.iter().map(|c| Plan::new(self.request.block, c, months)).collect();
+                batch.iter().map(|c| Plan::new(self.request.block, c, months)).collect();
             for (at, totals) in totals.chunks_mut(months + 1).enumerate() {
                 let market = &scenarios(at).market;
                 self.zero.vectorized(
                     #[inline(always)]
-                    || convoy::project(self.zero, &plans, market, &mut convoy::Totals(totals)),
+                    || {
+                        contract_batch::project(
+                            self.zero,
+                            &plans,
+                            market,
+                            &mut contract_batch::Totals(totals),
+                        )
+                    },
                 );
             }
             (self.request.engine.progress)(

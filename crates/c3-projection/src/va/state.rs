@@ -28,7 +28,7 @@ impl<N: Number> Cut<N> {
     #[inline(always)]
     pub(super) fn of(&self, mut amount: N) -> N {
         if let Some(dollars) = self.dollars {
-            amount = amount.above(dollars);
+            amount = amount.excess_over(dollars);
         }
         if let Some(factor) = self.factor {
             amount = amount * factor;

@@ -53,7 +53,7 @@ fn next_high(x: u32) -> u32 {
 #[inline]
 fn inverse_normal(p: f64) -> f64 {
     #[rustfmt::skip]
-    const CENTRE: [[f64; 6]; 2] = [
+    const CENTER: [[f64; 6]; 2] = [
         [-39.6968302866538, 220.946098424521, -275.928510446969, 138.357751867269, -30.6647980661472, 2.50662827745924],
         [-54.4760987982241, 161.585836858041, -155.698979859887, 66.8013118877197, -13.2806815528857, 1.0],
     ];
@@ -73,7 +73,7 @@ fn inverse_normal(p: f64) -> f64 {
         -tail(1.0 - p)
     } else {
         let q = p - 0.5;
-        q * polynomial(&CENTRE[0], q * q) / polynomial(&CENTRE[1], q * q)
+        q * polynomial(&CENTER[0], q * q) / polynomial(&CENTER[1], q * q)
     }
 }
 

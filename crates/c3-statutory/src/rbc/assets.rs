@@ -15,7 +15,7 @@ pub enum Security {
         is_agency: bool,
     },
     /// An RMBS or CMBS that is designated by its prices, each for 100 of par.
-    Modelled {
+    Modeled {
         intrinsic_price: f64,
         carrying_price: f64,
     },
@@ -46,7 +46,7 @@ pub struct Holding {
     pub security: Security,
 }
 
-/// How a modelled security's category is found.
+/// How a modeled security's category is found.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[expect(missing_docs, reason = "see docs/rbc.md")]
 pub enum Breakpoints {
@@ -157,7 +157,7 @@ impl Assets {
         };
         let rate = |holding: &Holding| match holding.security {
             Security::Bond { rating, .. } => bond(rating),
-            Security::Modelled { intrinsic_price, carrying_price } => {
+            Security::Modeled { intrinsic_price, carrying_price } => {
                 bond(self.breakpoints.designate(intrinsic_price, carrying_price, factors))
             }
             Security::Cash => other("cash", get("cash"), "tax_bonds"),

@@ -5,13 +5,13 @@ use c3_aggregate::{Estimate, Level, TailError};
 use c3_projection::Steps;
 use serde::Serialize;
 
-use super::{Evidence, Hedging, split_by_account};
+use super::{Hedging, RuleInputs, split_by_account};
 use crate::{Basis, RevenueSharing, Rule, RuleFigures, Statement};
 
 /// The rule's parameters, and the amounts that the company states.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[expect(missing_docs, reason = "see docs/filed-figures.md")]
-pub struct Terms {
+pub struct Ag43Terms {
     pub cte_level: Level,
     pub revenue_sharing: RevenueSharing,
     pub hedging: Option<Hedging>,
@@ -19,7 +19,7 @@ pub struct Terms {
     pub voluntary_reserve: Option<f64>,
 }
 
-impl Default for Terms {
+impl Default for Ag43Terms {
     /// The level is that of the guideline. The revenue sharing limits are unconfirmed.
     fn default() -> Self {
         Self {
@@ -41,18 +41,17 @@ pub(crate) struct Reserve {
     /// The greater of that and the standard scenario amount, plus any Alternative Methodology reserve.
     pub(super) required: Estimate,
     /// The same, of the contracts that were projected.
-    pub(super) modelled: Estimate,
+    pub(super) modeled: Estimate,
     pub(super) reported: Estimate,
 }
 
-pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures), TailError> {
-    let terms = &evidence.settings.ag43;
-    let superseded = evidence.is_after_2019();
+pub(crate) fn figures(inputs: &RuleInputs<'_>) -> Result<(Reserve, RuleFigures), TailError> {
+    let terms = &inputs.settings.ag43;
+    let superseded = inputs.is_after_2019();
     let mut s = Statement::new(if superseded { "AG 43 (2009-2019, superseded)" } else { "AG 43" });
     // Appendix 1: the segments are added scenario by scenario, and the CTE is taken of their totals.
-    let amounts =
-        evidence.totals(evidence.results, |segment| segment.amount(Basis::Of(Rule::Ag43)));
-    let ranking = evidence.rank(&amounts)?;
+    let amounts = inputs.totals(inputs.results, |segment| segment.amount(Basis::Of(Rule::Ag43)));
+    let ranking = inputs.rank(&amounts)?;
     let mut stochastic =
         s.step("cte_amount", format!("CTE {}", terms.cte_level), ranking.estimate(terms.cte_level));
     // Appendix 7.
@@ -66,8 +65,8 @@ pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures),
     }
 
     // Section IV: at least the standard scenario amount of appendix 3.
-    let standard = evidence.parts.ag43.as_ref().map(|pair| evidence.side(pair));
-    let mut modelled = stochastic.clone();
+    let standard = inputs.parts.ag43.as_ref().map(|pair| inputs.side(pair));
+    let mut modeled = stochastic.clone();
     if let Some(standard) = standard {
         s.step("basic_adjusted_reserve", "  basic adjusted reserves", standard.base);
         s.step(
@@ -77,14 +76,14 @@ pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures),
         );
         s.step("hedge_credit", "  less hedges and aggregate reinsurance", standard.credit);
         let label = "Standard scenario amount (unconfirmed)".to_owned();
-        modelled = modelled.max(s.step(
+        modeled = modeled.max(s.step(
             "standard_scenario_amount",
             label,
             standard.by_segment.iter().sum::<f64>(),
         ));
     }
     // Appendix 4.
-    let required = modelled.clone()
+    let required = modeled.clone()
         + s.stated(
             "alternative_reserve",
             "Alternative Methodology reserve, as stated",
@@ -94,10 +93,9 @@ pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures),
         s.stated("voluntary_reserve", "Voluntary reserve, as stated", terms.voluntary_reserve);
     let reported = s.filed("reserve", "Reserve", required.clone() + voluntary);
     // Appendix 2.
-    let separate = standard
-        .map_or(*evidence.side(&evidence.parts.separate_cash_value), |standard| {
-            standard.separate_account
-        });
+    let separate = standard.map_or(*inputs.side(&inputs.parts.separate_cash_value), |standard| {
+        standard.separate_account
+    });
     split_by_account(&mut s, &reported, separate);
 
     let missing = if standard.is_none() { vec!["standard_scenario"] } else { Vec::new() };
@@ -105,7 +103,7 @@ pub(crate) fn figures(evidence: &Evidence<'_>) -> Result<(Reserve, RuleFigures),
         edition: "2009",
         superseded,
         missing,
-        ..evidence.figures(s, &[ranking], amounts, terms.cte_level)?
+        ..inputs.figures(s, &[ranking], amounts, terms.cte_level)?
     };
-    Ok((Reserve { stochastic: stochastic.value, required, modelled, reported }, figures))
+    Ok((Reserve { stochastic: stochastic.value, required, modeled, reported }, figures))
 }

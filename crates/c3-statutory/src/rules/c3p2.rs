@@ -6,13 +6,13 @@ use c3_projection::Steps;
 use serde::Serialize;
 
 use super::ag43::Reserve;
-use super::{Evidence, Hedging, Smoothing, TaxReserve, gross_up_and_split};
+use super::{Hedging, RuleInputs, Smoothing, TaxReserve, gross_up_and_split};
 use crate::{Basis, RevenueSharing, Rule, RuleFigures, Statement};
 
 /// The rule's parameters, and the amounts that the company states.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[expect(missing_docs, reason = "see docs/filed-figures.md")]
-pub struct Terms {
+pub struct C3p2Terms {
     pub cte_level: Level,
     pub revenue_sharing: RevenueSharing,
     pub hedging: Option<Hedging>,
@@ -24,7 +24,7 @@ pub struct Terms {
     pub reported_reserve: Option<f64>,
 }
 
-impl Default for Terms {
+impl Default for C3p2Terms {
     fn default() -> Self {
         Self {
             cte_level: Level::whole(90),
@@ -40,17 +40,17 @@ impl Default for Terms {
     }
 }
 
-pub(crate) fn figures(evidence: &Evidence<'_>, ag43: &Reserve) -> Result<RuleFigures, TailError> {
-    let (settings, basis) = (evidence.settings, Basis::Of(Rule::C3p2));
-    let (terms, superseded) = (&settings.c3p2, evidence.is_after_2019());
+pub(crate) fn figures(inputs: &RuleInputs<'_>, ag43: &Reserve) -> Result<RuleFigures, TailError> {
+    let (settings, basis) = (inputs.settings, Basis::Of(Rule::C3p2));
+    let (terms, superseded) = (&settings.c3p2, inputs.is_after_2019());
     let mut s = Statement::new(if superseded {
         "C-3 Phase II (2005-2019, superseded)"
     } else {
         "C-3 Phase II"
     });
     // Items 9 and 10; step 1.
-    let amounts = evidence.totals(evidence.results, |segment| segment.amount(basis));
-    let ranking = evidence.rank(&amounts)?;
+    let amounts = inputs.totals(inputs.results, |segment| segment.amount(basis));
+    let ranking = inputs.rank(&amounts)?;
     let label = format!("CTE {}, after tax", terms.cte_level);
     let mut required = s.step("cte_amount", label, ranking.estimate(terms.cte_level));
     // Item 5 and appendix 10.
@@ -67,9 +67,9 @@ pub(crate) fn figures(evidence: &Evidence<'_>, ag43: &Reserve) -> Result<RuleFig
     }
 
     // Item 10: the model holds the cash value as its tax reserve. Tax on the real one's excess comes due as contracts leave.
-    let cash_value = evidence.cash_value();
+    let cash_value = inputs.cash_value();
     let tax_reserve = terms.tax_reserve.map(|reserve| {
-        s.step("tax_reserve", "Tax reserve", reserve.amount(&ag43.modelled, cash_value))
+        s.step("tax_reserve", "Tax reserve", reserve.amount(&ag43.modeled, cash_value))
     });
     let tax_on_excess =
         tax_reserve.map(|reserve| (reserve - cash_value).max(0.0.into()) * settings.tax_rate);
@@ -78,14 +78,14 @@ pub(crate) fn figures(evidence: &Evidence<'_>, ag43: &Reserve) -> Result<RuleFig
             + s.step(
                 "tax_adjustment",
                 "Tax adjustment",
-                tax * evidence.share_gone(&ranking.cte(terms.cte_level), basis),
+                tax * inputs.share_gone(&ranking.cte(terms.cte_level), basis),
             );
     }
     // Steps 2 to 4.
     let interest =
         s.stated("interest_rate_part", "Interest rate part, as stated", terms.interest_rate_part);
     let mut market = required - interest;
-    let standard = evidence.parts.c3p2.as_ref().map(|pair| evidence.side(pair));
+    let standard = inputs.parts.c3p2.as_ref().map(|pair| inputs.side(pair));
     if let Some(standard) = standard {
         s.step(
             "net_revenue_shortfall",
@@ -151,7 +151,7 @@ pub(crate) fn figures(evidence: &Evidence<'_>, ag43: &Reserve) -> Result<RuleFig
 
     let needs_ag43 = !settings.asks(Rule::Ag43)
         && terms.reported_reserve.is_none()
-        && evidence.parts.ag43.is_none();
+        && inputs.parts.ag43.is_none();
     let lacking = [
         ("standard_scenario", standard.is_none()),
         ("tax_reserve", terms.tax_reserve.is_none()),
@@ -163,6 +163,6 @@ pub(crate) fn figures(evidence: &Evidence<'_>, ag43: &Reserve) -> Result<RuleFig
         superseded,
         missing,
         zero_because,
-        ..evidence.figures(s, &[ranking], amounts, terms.cte_level)?
+        ..inputs.figures(s, &[ranking], amounts, terms.cte_level)?
     })
 }

@@ -2,18 +2,22 @@
 
 pub mod ag43;
 pub mod c3p2;
-mod evidence;
+mod inputs;
 pub mod vm21;
 
 use c3_aggregate::Estimate;
 use c3_projection::CalendarMonth;
-pub(crate) use evidence::Evidence;
-pub use evidence::{Parts, StandardAmounts};
 use serde::Serialize;
+
+pub use ag43::Ag43Terms;
+pub use c3p2::C3p2Terms;
+pub(crate) use inputs::RuleInputs;
+pub use inputs::{Parts, StandardAmounts};
+pub use vm21::Vm21Terms;
 
 use crate::Statement;
 
-/// A result that the company modelled with future hedge trades, and how far it is trusted.
+/// A result that the company modeled with future hedge trades, and how far it is trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct Hedging {
     /// The best-efforts result.
@@ -50,14 +54,14 @@ impl TaxReserve {
     }
 }
 
-/// A difference between two bases that is recognised evenly over some months (VM-21 sections 2.B and 2.C).
+/// A difference between two bases that is recognized evenly over some months (VM-21 sections 2.B and 2.C).
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 pub struct PhaseIn {
     /// The amount on the new basis less that on the old, at the start.
     pub difference: f64,
     /// The December before the change.
     pub start: CalendarMonth,
-    /// The months over which it is recognised.
+    /// The months over which it is recognized.
     pub months: u32,
 }
 

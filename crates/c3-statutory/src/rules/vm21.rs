@@ -6,7 +6,7 @@ use c3_projection::Steps;
 use serde::Serialize;
 
 use super::{
-    Evidence, Hedging, PhaseIn, Smoothing, TaxReserve, gross_up_and_split, split_by_account,
+    Hedging, PhaseIn, RuleInputs, Smoothing, TaxReserve, gross_up_and_split, split_by_account,
 };
 use crate::{
     Basis, RevenueSharing, Rule, RuleFigures, SegmentResult, Settings, Statement, Warning, dollars,
@@ -60,7 +60,7 @@ pub enum NonAdmitted {
 /// The rule's parameters, and the amounts that the company states.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[expect(missing_docs, reason = "see docs/filed-figures.md")]
-pub struct Terms {
+pub struct Vm21Terms {
     pub edition: Edition,
     pub cte_level: Level,
     pub buffer_level: Level,
@@ -69,13 +69,13 @@ pub struct Terms {
     pub revenue_sharing: RevenueSharing,
     pub interest_maintenance_reserve: Option<f64>,
     pub tax_method: TaxMethod,
-    pub stated: Stated,
+    pub stated: CompanyAmounts,
 }
 
 /// The amounts that the company states, after reinsurance.
 #[derive(Debug, Clone, PartialEq, Default, Serialize)]
 #[expect(missing_docs, reason = "see docs/filed-figures.md")]
-pub struct Stated {
+pub struct CompanyAmounts {
     /// For the reserve, and for capital.
     pub hedging: Option<[Hedging; 2]>,
     pub alternative_reserve: Option<f64>,
@@ -88,7 +88,7 @@ pub struct Stated {
     pub interest_rate_part: Option<f64>,
 }
 
-impl Terms {
+impl Vm21Terms {
     /// The prescribed terms of an edition.
     pub fn new(edition: Edition) -> Self {
         Self {
@@ -104,7 +104,7 @@ impl Terms {
             },
             interest_maintenance_reserve: None,
             tax_method: TaxMethod::Macro,
-            stated: Stated::default(),
+            stated: CompanyAmounts::default(),
         }
     }
 }
@@ -118,7 +118,7 @@ pub(crate) struct ScenarioReserves {
 }
 
 impl ScenarioReserves {
-    pub(crate) fn new(terms: &Terms, segments: &[SegmentResult]) -> Self {
+    pub(crate) fn new(terms: &Vm21Terms, segments: &[SegmentResult]) -> Self {
         let cash_value: f64 = segments.iter().map(|segment| segment.cash_value).sum();
         let deducted =
             terms.interest_maintenance_reserve.filter(|_| terms.edition == Edition::Of2026);
@@ -152,8 +152,8 @@ fn added(rankings: &[Ranking], level: Level) -> Estimate {
 }
 
 struct Work<'a> {
-    evidence: &'a Evidence<'a>,
-    terms: &'a Terms,
+    inputs: &'a RuleInputs<'a>,
+    terms: &'a Vm21Terms,
     reserves: ScenarioReserves,
     rankings: Vec<Ranking>,
     s: Statement,
@@ -163,7 +163,7 @@ struct Work<'a> {
 struct Reserve {
     additional: Estimate,
     /// Of the contracts that were projected, as reported.
-    modelled: Estimate,
+    modeled: Estimate,
     /// The same, without the voluntary reserve.
     required: Estimate,
     alternative: f64,
@@ -171,10 +171,10 @@ struct Reserve {
 }
 
 pub(crate) fn figures(
-    evidence: &Evidence<'_>,
+    inputs: &RuleInputs<'_>,
     warnings: &mut Vec<Warning>,
 ) -> Result<RuleFigures, TailError> {
-    let (terms, year) = (&evidence.settings.vm21, evidence.settings.filing_month.year_after(0));
+    let (terms, year) = (&inputs.settings.vm21, inputs.settings.filing_month.year_after(0));
     let edition = Edition::NAMED[terms.edition as usize].0;
     if terms.edition == Edition::Of2025 {
         let message = "The 2025 edition of VM-21 is unconfirmed: it is taken as the 2026 assumptions with the 2024 treatment of the interest maintenance reserve.";
@@ -191,19 +191,17 @@ pub(crate) fn figures(
         warnings.push(Warning::new("unconfirmed", message));
     }
 
-    let reserves = ScenarioReserves::new(terms, evidence.segments(&evidence.results[0]));
+    let reserves = ScenarioReserves::new(terms, inputs.segments(&inputs.results[0]));
     let rankings =
-        evidence.rank_segments(evidence.results, |segment| reserves.floored(segment, BASIS))?;
-    let floored = |results| evidence.totals(results, |segment| reserves.floored(segment, BASIS));
-    let (amounts, mut other_amounts) = (floored(evidence.results), Vec::new());
-    if let Some(prescribed) = &evidence.parts.standard_projection {
-        let unfloored =
-            evidence.totals(evidence.results, |segment| reserves.unfloored(segment, BASIS));
+        inputs.rank_segments(inputs.results, |segment| reserves.floored(segment, BASIS))?;
+    let floored = |results| inputs.totals(results, |segment| reserves.floored(segment, BASIS));
+    let (amounts, mut other_amounts) = (floored(inputs.results), Vec::new());
+    if let Some(prescribed) = &inputs.parts.standard_projection {
+        let unfloored = inputs.totals(inputs.results, |segment| reserves.unfloored(segment, BASIS));
         other_amounts = vec![("unfloored", unfloored), ("prescribed", floored(prescribed))];
     }
-    let inspection = evidence.side(&evidence.parts.inspection).as_ref();
-    let drawn =
-        evidence.settings.standard_projection.as_ref().and_then(|terms| terms.cohorts.drawn);
+    let inspection = inputs.side(&inputs.parts.inspection).as_ref();
+    let drawn = inputs.settings.standard_projection.as_ref().and_then(|terms| terms.cohorts.drawn);
     if let Some((drawn, error)) = drawn.zip(inspection.and_then(|one| one.cohort_error)) {
         let message = format!(
             "The standard projection draws {drawn} withdrawal cohort(s) for each contract. That gives its amount a standard error of {}, besides that of the scenarios.",
@@ -211,9 +209,9 @@ pub(crate) fn figures(
         );
         warnings.push(Warning::new("cohorts_drawn", message));
     }
-    let not_applied = limits_not_applied(evidence.settings, warnings);
+    let not_applied = limits_not_applied(inputs.settings, warnings);
     let mut work = Work {
-        evidence,
+        inputs,
         terms,
         reserves,
         rankings,
@@ -221,17 +219,17 @@ pub(crate) fn figures(
     };
     let reserve = work.reserve()?;
     work.capital(&reserve)?;
-    let cash_value = evidence.cash_value();
-    if reserve.modelled.value < cash_value - 0.005 - 1e-12 * cash_value {
+    let cash_value = inputs.cash_value();
+    if reserve.modeled.value < cash_value - 0.005 - 1e-12 * cash_value {
         let message = format!(
             "The VM-21 reserve is {} below the cash value, through the amounts that are stated.",
-            dollars(cash_value - reserve.modelled.value)
+            dollars(cash_value - reserve.modeled.value)
         );
         warnings.push(Warning::new("below_cash_value", message));
     }
 
     let lacking = [
-        ("standard_projection", evidence.parts.standard_projection.is_none()),
+        ("standard_projection", inputs.parts.standard_projection.is_none()),
         ("tax_reserve", terms.stated.tax_reserve.is_none()),
     ];
     Ok(RuleFigures {
@@ -241,7 +239,7 @@ pub(crate) fn figures(
         aggregation_scenario: inspection.map(|one| one.scenario),
         missing: lacking.into_iter().filter(|&(_, lacks)| lacks).map(|(part, _)| part).collect(),
         capital_cte: Some(Cte::of_sum(&work.rankings, terms.capital_level)),
-        ..evidence.figures(work.s, &work.rankings, amounts, terms.cte_level)?
+        ..inputs.figures(work.s, &work.rankings, amounts, terms.cte_level)?
     })
 }
 
@@ -283,8 +281,7 @@ fn limits_not_applied(settings: &Settings, warnings: &mut Vec<Warning>) -> Vec<&
 impl Work<'_> {
     /// Section 3.A.
     fn reserve(&mut self) -> Result<Reserve, TailError> {
-        let (evidence, terms, stated, s) =
-            (self.evidence, self.terms, &self.terms.stated, &mut self.s);
+        let (inputs, terms, stated, s) = (self.inputs, self.terms, &self.terms.stated, &mut self.s);
         let (level, is_2026) = (terms.cte_level, terms.edition == Edition::Of2026);
         let label = if is_2026 {
             "Interest maintenance reserve, taken off each scenario"
@@ -311,15 +308,14 @@ impl Work<'_> {
         }
 
         let mut additional = Estimate::default();
-        if let Some(prescribed) = &evidence.parts.standard_projection {
-            let prescribed = evidence
+        if let Some(prescribed) = &inputs.parts.standard_projection {
+            let prescribed = inputs
                 .rank_segments(prescribed, |segment| self.reserves.floored(segment, BASIS))?;
-            let unfloored = evidence.rank_segments(evidence.results, |segment| {
-                self.reserves.unfloored(segment, BASIS)
-            })?;
+            let unfloored = inputs
+                .rank_segments(inputs.results, |segment| self.reserves.unfloored(segment, BASIS))?;
             let label = format!("  CTE {level} on prescribed assumptions");
             // Section 6.B.3.b.
-            let inspection = evidence.side(&evidence.parts.inspection).as_ref();
+            let inspection = inputs.side(&inputs.parts.inspection).as_ref();
             let mut projected = added(&prescribed, level);
             let cohort_error = inspection.and_then(|one| one.cohort_error);
             if let Some(error) = cohort_error {
@@ -362,16 +358,16 @@ impl Work<'_> {
         let deferred = s.stated(
             "phase_in",
             "Less the part not yet phased in",
-            stated.phase_in.map(|p| p.left(evidence.settings.filing_month)),
+            stated.phase_in.map(|p| p.left(inputs.settings.filing_month)),
         );
         let voluntary =
             s.stated("voluntary_reserve", "Voluntary reserve, as stated", stated.voluntary_reserve);
         let required = unadjusted.clone() - deferred;
         let reported = s.filed("reserve", "Reserve", required.clone() + voluntary + alternative);
-        split_by_account(s, &reported, *evidence.side(&evidence.parts.separate_cash_value));
+        split_by_account(s, &reported, *inputs.side(&inputs.parts.separate_cash_value));
         Ok(Reserve {
             additional,
-            modelled: required.clone() + voluntary,
+            modeled: required.clone() + voluntary,
             required,
             alternative,
             before_phase_in: unadjusted + alternative,
@@ -384,9 +380,9 @@ impl Work<'_> {
         basis: Basis,
         is_elected: bool,
     ) -> Result<(Estimate, f64), TailError> {
-        let (evidence, level) = (self.evidence, self.terms.capital_level);
-        let rankings = evidence
-            .rank_segments(evidence.results, |segment| self.reserves.floored(segment, basis))?;
+        let (inputs, level) = (self.inputs, self.terms.capital_level);
+        let rankings = inputs
+            .rank_segments(inputs.results, |segment| self.reserves.floored(segment, basis))?;
         let (key, label) = match basis {
             Basis::Vm21AfterTax => ("capital_cte_after_tax", format!("CTE {level}, after tax")),
             Basis::Of(_) => ("capital_cte_amount", format!("CTE {level}")),
@@ -399,12 +395,12 @@ impl Work<'_> {
                 hedging.with_error(tail),
             );
         }
-        Ok((tail, evidence.share_gone(&Cte::of_sum(&rankings, level), basis)))
+        Ok((tail, inputs.share_gone(&Cte::of_sum(&rankings, level), basis)))
     }
 
     fn capital(&mut self, reserve: &Reserve) -> Result<(), TailError> {
-        let (settings, terms, stated) = (self.evidence.settings, self.terms, &self.terms.stated);
-        let (tax_rate, cash_value) = (settings.tax_rate, self.evidence.cash_value());
+        let (settings, terms, stated) = (self.inputs.settings, self.terms, &self.terms.stated);
+        let (tax_rate, cash_value) = (settings.tax_rate, self.inputs.cash_value());
         let tax_reserve = stated.tax_reserve.map(|(tax_reserve, non_admitted)| {
             (
                 self.s.step(
@@ -418,9 +414,9 @@ impl Work<'_> {
 
         let (tail, _) = self.capital_tail(BASIS, terms.tax_method == TaxMethod::Macro)?;
         // Step 2, by the macro tax adjustment.
-        let mut excess = (tail + &reserve.additional - &reserve.modelled) * (1.0 - tax_rate);
+        let mut excess = (tail + &reserve.additional - &reserve.modeled) * (1.0 - tax_rate);
         if let Some((tax_reserve, non_admitted)) = &tax_reserve {
-            let tax = (reserve.modelled.clone() - tax_reserve) * tax_rate;
+            let tax = (reserve.modeled.clone() - tax_reserve) * tax_rate;
             let cap = match *non_admitted {
                 NonAdmitted::Amount(amount) => amount.into(),
                 NonAdmitted::Share(share) => tax.clone() * share,
@@ -448,13 +444,13 @@ impl Work<'_> {
                         (tax_reserve - cash_value).max(0.0.into()) * (tax_rate * share_gone),
                     );
             }
-            excess = tail + &reserve.additional - &reserve.modelled;
+            excess = tail + &reserve.additional - &reserve.modeled;
         }
 
         let s = &mut self.s;
-        let modelled = (excess * terms.capital_scalar).floored();
+        let modeled = (excess * terms.capital_scalar).floored();
         // Steps 3 and 4; section 1.D.3.
-        let mut capital = (modelled
+        let mut capital = (modeled
             + s.stated(
                 "alternative_c3",
                 "Alternative Methodology C-3, as stated",

@@ -103,7 +103,7 @@ impl StandardProjection {
         // The note to section 6.A.1.a: what the contracts with no deficiency of their own give the others.
         let one_lane = Engine::new(Simd::Scalar).unwrap_or(engine);
         let mut rows = TailWeights::of_one(nearest, side, prescribed, &results[nearest], settings)
-            .weigh(0..1, prescribed, &prescribed.contracts, set, one_lane)
+            .tail_contributions(0..1, prescribed, &prescribed.contracts, set, one_lane)
             .into_iter();
         let deficiency = |cohorts: &[Contract]| {
             kept(&cohorts[0]) * rows.by_ref().take(cohorts.len()).sum::<f64>()
@@ -119,8 +119,9 @@ impl StandardProjection {
             let tail = TailWeights::new(Rule::Vm21, side, company, results, settings)?
                 .thinned(SAMPLED_SCENARIOS);
             let quiet = engine.reporting_to(&|_| {});
-            let mut rows =
-                tail.weigh(0..tail.count(), &block, &block.contracts, set, quiet).into_iter();
+            let mut rows = tail
+                .tail_contributions(0..tail.count(), &block, &block.contracts, set, quiet)
+                .into_iter();
             let variance = |(cohorts, chance): (&[Contract], f64)| {
                 let whole = |(row, part): (&Contract, f64)| {
                     let weight = Cohort::of(row, cohorts).weight;

@@ -83,7 +83,7 @@ impl StandardProjection {
 
     /// Whatever follows a contract's benefit type is given for every type (section 6.C.1).
     fn assumptions(&self, product: &Product, is_403b: bool, basis: &GuaranteeBasis) -> Assumptions {
-        let [for_life, for_a_term] = self.utilisation;
+        let [for_life, for_a_term] = self.utilization;
         let lapses = PrescribedLapses {
             tables: self.surrenders.clone(),
             death_weight: Some(self.death_benefit_weight),
@@ -107,7 +107,7 @@ impl StandardProjection {
         };
         let withdrawals = PrescribedWithdrawals {
             partial: (!is_403b).then_some(self.partial_withdrawals),
-            hybrid_utilisation: for_life,
+            hybrid_utilization: for_life,
         };
         let prescribed = Prescribed::new(basis.clone(), lapses, elections, Some(withdrawals));
         Assumptions {
@@ -115,7 +115,7 @@ impl StandardProjection {
             mortality_factors: Some(self.mortality_factors.clone().map(Arc::new)),
             annuity_table: product.assumptions.annuity_table.clone(),
             partial_withdrawal: self.plans_403b.withdrawals.clone(),
-            utilisation: Steps::level(if product.matures() { for_a_term } else { for_life }),
+            utilization: Steps::level(if product.matures() { for_a_term } else { for_life }),
             expense_per_contract: self.expense_per_contract,
             expense_inflation: self.expense_inflation,
             expense_on_account: self.expense_on_account,

@@ -45,7 +45,8 @@ pub struct StandardProjection {
     /// With no growing guarantee; a growing death benefit; a level living benefit; a growing income benefit.
     pub partial_withdrawals: [f64; 4],
     /// For life, and for a term.
-    pub utilisation: [f64; 2],
+    #[serde(rename = "utilisation")] // As the first release's manifest spells it.
+    pub utilization: [f64; 2],
     /// In the charge period, the year after, and later.
     pub surrenders: [MoneynessTable; 3],
     pub death_benefit_weight: f64,
@@ -129,7 +130,7 @@ impl StandardProjection {
             discount_rate: None,
             // Section 6.C.4.
             partial_withdrawals: [0.035, 0.02, 0.02, 0.015],
-            utilisation: [0.9, 0.7],
+            utilization: [0.9, 0.7],
             // Section 6.C.6 and Table 6.3.
             surrenders: by_moneyness(surrenders),
             death_benefit_weight: 0.75,

@@ -77,7 +77,7 @@ impl StandardScenario {
     fn assumptions(&self, product: &Product, basis: &GuaranteeBasis) -> Assumptions {
         let plain = Assumptions {
             mortality: self.mortality.clone(),
-            utilisation: self.utilisation.clone(),
+            utilization: self.utilization.clone(),
             ..Assumptions::default()
         };
         let [in_charge, after @ ..] = match product.benefit() {

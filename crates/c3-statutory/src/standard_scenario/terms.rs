@@ -63,7 +63,8 @@ pub struct StandardScenario {
     /// benefit, and for other living benefits.
     pub lapses: [[f64; 4]; 3],
     pub elections: [f64; 3],
-    pub utilisation: Steps,
+    #[serde(rename = "utilisation")] // As the first release's manifest spells it.
+    pub utilization: Steps,
 }
 
 fn returns(at_once: f64, yearly: &[f64]) -> Returns {
@@ -118,7 +119,7 @@ impl StandardScenario {
             bands: [0.0, 0.1, 0.2],
             lapses: [[0.05, 0.1, 0.1, 0.1], [0.02, 0.02, 0.0, 0.0], [0.03, 0.07, 0.05, 0.02]],
             elections: [0.05, 0.15, 0.25],
-            utilisation: Steps::new(vec![(0, 0.5), (50, 0.75), (60, 1.0)]),
+            utilization: Steps::new(vec![(0, 0.5), (50, 0.75), (60, 1.0)]),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::PathBuf;
 
-use c3_input::Stated;
+use c3_input::FlatToml;
 use c3_report::{Cell, Table};
 use serde::Serialize;
 use serde_json::Value;
@@ -74,7 +74,7 @@ fn excerpt(text: &str, other: &str) -> String {
 
 fn inputs(stored: &Stored) -> Vec<(String, String)> {
     let mut inputs = vec![("c3 version".to_owned(), stored.manifest.engine())];
-    inputs.extend(Stated::parse(&stored.manifest.valuation_text).unwrap_or_default().keys());
+    inputs.extend(FlatToml::parse(&stored.manifest.valuation_text).unwrap_or_default().keys());
     for (at, file) in stored.manifest.inputs.iter().enumerate() {
         let earlier =
             stored.manifest.inputs[..at].iter().filter(|other| other.key == file.key).count();

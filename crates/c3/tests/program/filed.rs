@@ -110,7 +110,7 @@ fn specific_tax_recognition_and_the_tax_adjustment() {
 
 /// Source: the same note, question 1.2. An impact of 90 over three years is 30 a year.
 #[test]
-fn a_phase_in_is_recognised_evenly() {
+fn a_phase_in_is_recognized_evenly() {
     for (year, taken_off) in [(2026, 60.0), (2027, 30.0), (2028, 0.0), (2029, 0.0)] {
         let desk = case("vm21.phase_in = { difference = 90, first_year = 2026 }");
         desk.edit("valuation.toml", "2025-12-31", &format!("{year}-12-31")).edit(

@@ -3,7 +3,7 @@
 use crate::findings::{quoted, short_name, suggestion};
 use crate::people::LifeColumns;
 use crate::table::{Column, Optional, Table};
-use crate::va::{Catalogue, OwnColumn};
+use crate::va::{Catalog, OwnColumn};
 
 pub(super) struct RiderColumns {
     pub(super) base: Optional,
@@ -52,14 +52,14 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    pub(super) fn find(table: &mut Table<'_>, catalogue: &Catalogue) -> Self {
+    pub(super) fn find(table: &mut Table<'_>, catalog: &Catalog) -> Self {
         let columns = Self {
             segment: table.column("segment"),
             maturity_date: table.optional("maturity_date"),
             count: table.column("count"),
             premium: table.optional("premium"),
             annual_premium: table.column("annual_premium"),
-            funds: catalogue
+            funds: catalog
                 .funds
                 .iter()
                 .map(|fund| table.column(&format!("fund_{}", fund.name)))
@@ -76,7 +76,7 @@ impl Columns {
             late_floor: table.column("late_floor"),
             payment: table.column("payment"),
             tax_qualified: table.column("tax_qualified"),
-            own: catalogue
+            own: catalog
                 .own_columns()
                 .into_iter()
                 .map(|own| (own.clone(), table.optional(&own.name)))
@@ -91,7 +91,7 @@ impl Columns {
             table.unused().filter(|name| name.starts_with("fund_")).map(str::to_owned).collect();
         for name in &strays {
             let (fund, known) =
-                (&name["fund_".len()..], catalogue.funds.iter().map(|f| f.name.as_str()));
+                (&name["fund_".len()..], catalog.funds.iter().map(|f| f.name.as_str()));
             table.column(name);
             table.header_fault(
                 name,
@@ -105,7 +105,7 @@ impl Columns {
         if strays.is_empty() && columns.funds.iter().all(Option::is_none) {
             table.header_fault("fund_NAME", "no column holds the value of any fund in [funds]");
         }
-        for (fund, _) in catalogue.funds.iter().zip(&columns.funds).filter(|(_, at)| at.is_none()) {
+        for (fund, _) in catalog.funds.iter().zip(&columns.funds).filter(|(_, at)| at.is_none()) {
             let (file, column) = (short_name(&table.file), format!("fund_{}", fund.name));
             if !table.ignores(&column) {
                 let message = format!(

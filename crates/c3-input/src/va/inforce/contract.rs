@@ -15,12 +15,12 @@ use super::details::{check_details, read_automatic};
 use crate::people::too_young;
 use crate::quantity::Quantity;
 use crate::table::{Optional, Row, Table};
-use crate::va::Catalogue;
+use crate::va::Catalog;
 use crate::{limits, month_of};
 
 pub(super) struct Reader<'a> {
     columns: Columns,
-    catalogue: &'a Catalogue,
+    catalog: &'a Catalog,
     /// In the order of their names.
     products: Vec<(&'a str, usize)>,
     date: Option<Date>,
@@ -37,16 +37,16 @@ fn need(row: &Row<'_>, column: &Optional, product: &Product, why: &str) {
 impl<'a> Reader<'a> {
     pub(super) fn new(
         table: &mut Table<'_>,
-        catalogue: &'a Catalogue,
+        catalog: &'a Catalog,
         date: Option<Date>,
         ages: Ages,
     ) -> Self {
         let mut products: Vec<_> =
-            catalogue.products.iter().map(|product| product.name.as_str()).zip(0..).collect();
+            catalog.products.iter().map(|product| product.name.as_str()).zip(0..).collect();
         products.sort_unstable();
         Self {
-            columns: Columns::find(table, catalogue),
-            catalogue,
+            columns: Columns::find(table, catalog),
+            catalog,
             products,
             date,
             ages,
@@ -60,7 +60,7 @@ impl<'a> Reader<'a> {
         let amount = |column| row.number(column, Quantity::AMOUNT);
         row.check_as_of(columns.as_of_date, self.date);
         let at = row.needed(columns.product, self.product(row));
-        let product = at.map(|at| &self.catalogue.products[at]);
+        let product = at.map(|at| &self.catalog.products[at]);
         let issued = row.needed(columns.issue_date, row.date(columns.issue_date));
         let life = |columns: &crate::people::LifeColumns| {
             columns
@@ -132,7 +132,7 @@ impl<'a> Reader<'a> {
         contract.withdrawal_start_age = start_age.unwrap_or(limits::AGE);
         contract.is_start_assumed = start_age.is_none();
         if let Some(Benefit::Withdrawal(terms)) = product.benefit() {
-            let assumed = self.catalogue.defaults[contract.product].withdrawal_start_age;
+            let assumed = self.catalog.defaults[contract.product].withdrawal_start_age;
             if assumed.or(start_age).is_none() {
                 need(row, &columns.withdrawal_start_age, product, "");
             }
@@ -209,7 +209,7 @@ impl<'a> Reader<'a> {
     fn segment(&self, row: &Row<'_>, product: Option<usize>) -> usize {
         let own = row.text(self.columns.segment);
         let name =
-            own.as_deref().unwrap_or(product.map_or("", |at| &self.catalogue.defaults[at].segment));
+            own.as_deref().unwrap_or(product.map_or("", |at| &self.catalog.defaults[at].segment));
         let mut segments = self.segments.borrow_mut();
         segments.iter().position(|known| known == name).unwrap_or_else(|| {
             if segments.len() == limits::SEGMENTS {
@@ -348,7 +348,7 @@ impl<'a> Reader<'a> {
 
     /// Scales an immediate annuity's funds to the account that its payment needs.
     fn scale_to_payment(&self, row: &Row<'_>, contract: &mut Contract, payment: f64, date: Date) {
-        let product = &self.catalogue.products[contract.product];
+        let product = &self.catalog.products[contract.product];
         let Some(&Benefit::Payout { assumed_rate, .. }) = product.benefit() else {
             if payment > 0.0 {
                 row.doubt("have a payment, but are not immediate annuities; it is not used");

@@ -11,7 +11,7 @@ use c3_projection::va::Contract;
 use jiff::civil::Date;
 use rayon::prelude::*;
 
-use super::Catalogue;
+use super::Catalog;
 use crate::findings::Findings;
 use crate::keys::{Item, Section};
 use crate::limits;
@@ -108,16 +108,16 @@ impl InforceFile {
     /// file is still checked.
     pub(crate) fn read(
         &self,
-        catalogue: &Catalogue,
+        catalog: &Catalog,
         date: Option<Date>,
         findings: &Findings,
     ) -> Option<(Vec<Contract>, Vec<String>)> {
         let faults_before = findings.fault_count();
         let mut table = self.file.open(&EXPECTED, findings)?.without_totals("issue_date");
         let read = |table: &mut Table<'_>, shares: usize| {
-            read_rows(Reader::new(table, catalogue, date, self.ages), table, shares)
+            read_rows(Reader::new(table, catalog, date, self.ages), table, shares)
         };
-        let reader = Reader::new(&mut table, catalogue, date, self.ages);
+        let reader = Reader::new(&mut table, catalog, date, self.ages);
         let shares = (findings.fault_count() == faults_before)
             .then(|| table.in_parallel(&EXPECTED, read))
             .flatten();
@@ -135,7 +135,7 @@ impl InforceFile {
             findings.file_fault(&table.file, "has no contracts");
         }
         if let Some((file, date)) = self.transactions.as_ref().zip(date) {
-            let products = (findings.fault_count() == 0).then_some(&catalogue.products[..]);
+            let products = (findings.fault_count() == 0).then_some(&catalog.products[..]);
             transactions::add(file, &mut contracts, products, date, findings);
         }
 

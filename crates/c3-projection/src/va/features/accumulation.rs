@@ -15,7 +15,7 @@ pub(in crate::va) fn top_up<N: Number>(state: &mut State<N>, renews: bool) -> N 
     let next =
         if renews { guarantee.max(account).only(account.is_positive()) } else { account.zero() };
     state.living = Guarantee::level(next);
-    guarantee.above(account).named("top_up")
+    guarantee.excess_over(account).named("top_up")
 }
 
 #[cfg(test)]

@@ -11,7 +11,7 @@ use crate::va::state::{Cut, Guarantee, State, share_left};
 
 /// The share of its allowance that is taken at this age, unless that is all or a stated amount.
 pub(in crate::va) fn utilization<R: Scalar>(policy: &Policy<'_>, age: u32) -> Option<R> {
-    let shares = &policy.assumed.utilisation;
+    let shares = &policy.assumed.utilization;
     let is_assumed =
         policy.contract.details().automatic_withdrawal.is_none() && !shares.is_level_at(1.0);
     is_assumed.then(|| R::step("utilisation", shares, age))
@@ -177,7 +177,7 @@ impl<'a, N: Number> Allowance<'a, N> {
             (None, Some(share)) => allowance.times(share),
             (None, None) => allowance,
         };
-        allowance.above(regular + self.used)
+        allowance.excess_over(regular + self.used)
     }
 
     /// Takes these dollars, which the account has paid within the allowance.
@@ -196,7 +196,7 @@ impl<'a, N: Number> Allowance<'a, N> {
     pub(in crate::va) fn count(&mut self, within: N, shape: Shape) {
         self.used = self.used + within;
         if let Some(balance) = shape.keeps(Shape::RARE, self.balance.as_mut()) {
-            *balance = balance.above(within);
+            *balance = balance.excess_over(within);
         }
     }
 

@@ -1,14 +1,14 @@
 //! Behavior that a regulator prescribes: lapses and elections that follow the present value of a
 //! guarantee, reviewed at the start of each policy year (VM-21 sections 6.C.6 and 6.C.7).
 
-use super::gapv::{Balances, LivingGapv, Prospect, Valuer};
+use super::gapv::{Balances, GapvTerm, LivingGapv, Valuer};
 use crate::number::{Number, Scalar};
 use crate::va::model::{Benefit, MoneynessTable, Prescribed};
 use crate::va::policy::{Policy, Start};
 
 /// What is reviewed at the start of one policy year, whenever withdrawals start.
 struct Review {
-    death: Vec<Prospect>,
+    death: Vec<GapvTerm>,
     /// A hybrid income benefit's withdrawals.
     withdrawals: Option<LivingGapv>,
     /// Which of the three lapse tables holds.
@@ -72,8 +72,8 @@ impl Review {
     #[inline(always)]
     fn death_value<N: Number>(&self, now: &Balances<N>) -> N {
         let mut value = now.account.zero();
-        for prospect in &self.death {
-            value = value + prospect.value(&now.death, now.account);
+        for weighted in &self.death {
+            value = value + weighted.value(&now.death, now.account);
         }
         value
     }

@@ -302,7 +302,7 @@ impl<R: Scalar> Funds<R> {
         let [before, after] = month.fixed;
         observer.record_each(Flow::FixedInvested, in_all, before);
         observer.record_each(Flow::InterestCredited, in_all, after - before);
-        state.account.above((share * after).named("fixed_account"))
+        state.account.excess_over((share * after).named("fixed_account"))
     }
 }
 

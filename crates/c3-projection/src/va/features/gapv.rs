@@ -20,9 +20,9 @@ pub(in crate::va) struct Balances<N> {
     pub(in crate::va) balance: Option<N>,
 }
 
-/// The guarantee as it will stand at one future date, if the account stays level, and its weight.
+/// One term of the sum: the guarantee as it will stand at a future date, if the account stays level, and its weight.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Prospect {
+pub(super) struct GapvTerm {
     weight: f64,
     rollup: f64,
     /// Bonuses to come, as a multiple of the bonus base.
@@ -30,7 +30,7 @@ pub(super) struct Prospect {
     at_least_account: bool,
 }
 
-impl Prospect {
+impl GapvTerm {
     const fn now(weight: f64) -> Self {
         Self { weight, rollup: 1.0, bonuses: 0.0, at_least_account: false }
     }
@@ -53,21 +53,21 @@ impl Prospect {
 
 pub(super) enum LivingGapv {
     /// A lump sum or an annuity, whose price is in the weight.
-    Amount(Prospect),
+    Amount(GapvTerm),
     /// A yearly allowance, whose rate is the weight; with the value of 1 in every year of life,
-    ForLife(Prospect, f64),
+    ForLife(GapvTerm, f64),
     /// or in each year until the balance is paid.
-    ForATerm(Prospect, Vec<f64>),
+    ForATerm(GapvTerm, Vec<f64>),
 }
 
 impl LivingGapv {
     #[inline(always)]
     pub(super) fn value<N: Number>(&self, now: &Balances<N>) -> N {
-        let (Self::Amount(prospect) | Self::ForLife(prospect, _) | Self::ForATerm(prospect, _)) =
+        let (Self::Amount(weighted) | Self::ForLife(weighted, _) | Self::ForATerm(weighted, _)) =
             self;
-        let (account, mut amount) = (now.account, prospect.value(&now.living, now.account));
+        let (account, mut amount) = (now.account, weighted.value(&now.living, now.account));
         if let Some(base) = now.withdrawal_base {
-            amount = amount.max(base * account.constant(prospect.weight));
+            amount = amount.max(base * account.constant(weighted.weight));
         }
         match self {
             Self::Amount(_) => amount,
@@ -198,48 +198,48 @@ impl<'a> Valuer<'a> {
     }
 
     /// A rider's guaranteed growth on one more anniversary, at the end of `year`.
-    fn grow(&self, prospect: &mut Prospect, rider: &Rider, year: usize, bonus_end: Option<u32>) {
+    fn grow(&self, weighted: &mut GapvTerm, rider: &Rider, year: usize, bonus_end: Option<u32>) {
         let contract = self.policy.contract;
         let policy_year = contract.policy_year(1) + year as u32;
         if rider.growth_stops_at_age.is_some_and(|stop| self.age(year) >= stop) {
             return;
         }
         if rider.rollup_years.is_none_or(|years| policy_year <= years) {
-            prospect.rollup *= 1.0 + contract.term(&rider.rollup, contract.life.issue_age);
+            weighted.rollup *= 1.0 + contract.term(&rider.rollup, contract.life.issue_age);
         }
-        prospect.bonuses += rider
+        weighted.bonuses += rider
             .bonus
             .filter(|bonus| policy_year <= bonus_end.unwrap_or(bonus.years))
             .map_or(0.0, |bonus| bonus.rate);
-        prospect.at_least_account |= rider.ratchet != Ratchet::Never;
+        weighted.at_least_account |= rider.ratchet != Ratchet::Never;
     }
 
     /// The living benefit's guarantee `wait` anniversaries after the start of `year`.
-    fn living_prospect(&self, rider: &Rider, year: usize, wait: usize, weight: f64) -> Prospect {
-        let mut prospect = Prospect::now(weight);
+    fn living_prospect(&self, rider: &Rider, year: usize, wait: usize, weight: f64) -> GapvTerm {
+        let mut weighted = GapvTerm::now(weight);
         (year..year + wait).for_each(|y| {
-            self.grow(&mut prospect, rider, y, self.policy.contract.details().living.bonus_end_year)
+            self.grow(&mut weighted, rider, y, self.policy.contract.details().living.bonus_end_year)
         });
-        prospect
+        weighted
     }
 
     /// Deaths are paid at the end of their year. Years in which the guarantee is the same are merged.
-    pub(super) fn death(&self, rider: &Rider, year: usize) -> Vec<Prospect> {
-        let mut prospects = vec![Prospect { at_least_account: true, ..Prospect::now(0.0) }];
-        let (mut reached, mut next) = (1.0, prospects[0]);
+    pub(super) fn death(&self, rider: &Rider, year: usize) -> Vec<GapvTerm> {
+        let mut guarantees = vec![GapvTerm { at_least_account: true, ..GapvTerm::now(0.0) }];
+        let (mut reached, mut next) = (1.0, guarantees[0]);
         for y in year..=self.before.len().max(year) {
-            let last = prospects.len() - 1;
-            if (next.rollup, next.bonuses) != (prospects[last].rollup, prospects[last].bonuses) {
-                prospects.push(next);
+            let last = guarantees.len() - 1;
+            if (next.rollup, next.bonuses) != (guarantees[last].rollup, guarantees[last].bonuses) {
+                guarantees.push(next);
             }
             let (last, survives) =
-                (prospects.len() - 1, self.over(y, self.before.get(y).copied().unwrap_or(0.0)));
+                (guarantees.len() - 1, self.over(y, self.before.get(y).copied().unwrap_or(0.0)));
             reached *= self.over(y, self.discount);
-            prospects[last].weight += reached * (1.0 - survives);
+            guarantees[last].weight += reached * (1.0 - survives);
             reached *= survives;
             self.grow(&mut next, rider, y, self.policy.contract.details().death.bonus_end_year);
         }
-        prospects
+        guarantees
     }
 
     /// The values of 1 a year from the start of `year` for life, one by one.

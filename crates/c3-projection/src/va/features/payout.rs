@@ -84,7 +84,7 @@ impl<R: Scalar> Payout<R> {
     ) -> (N, N) {
         let floor = state.living.amount().times(R::from(1.0) / 12.0.into());
         let payment = state.account.times(month.benefit_rate);
-        (payment, floor.above(payment))
+        (payment, floor.excess_over(payment))
     }
 
     /// For each dollar of a survivor's account, what the accounts of those who die should add.

@@ -100,7 +100,7 @@ impl<R: Scalar> OtherWithdrawals<R> {
                 (None, Some(_)) => Some(Habit::Program(yearly.map(|yearly| yearly / 12.0.into()))),
                 (None, None) => {
                     let hybrid = policy.by_type.filter(|_| policy.is_hybrid());
-                    hybrid.map(|(rules, _)| Habit::ShareOfLimit(rules.hybrid_utilisation.into()))
+                    hybrid.map(|(rules, _)| Habit::ShareOfLimit(rules.hybrid_utilization.into()))
                 }
             };
         Self { habit: habit.unwrap_or(Habit::None), is_cut }
@@ -149,7 +149,7 @@ impl<R: Scalar> OtherWithdrawals<R> {
         let mut asked = match self.habit_in(when) {
             Habit::None => account.zero(),
             Habit::Excess(share) => account.times(share),
-            Habit::BeyondRegular(payment) => account.splat(payment).above(regular),
+            Habit::BeyondRegular(payment) => account.splat(payment).excess_over(regular),
             Habit::ShareOfLimit(share) => left.times(share),
             Habit::Program(amount) => {
                 // A twelfth of the year's limit, as a share of what the earlier twelfths have left.
@@ -168,6 +168,6 @@ impl<R: Scalar> OtherWithdrawals<R> {
         if when.shape.has(Shape::RARE, self.is_cut) {
             asked = asked.min(most);
         }
-        asked.min(account.above(regular)).named("other_withdrawal")
+        asked.min(account.excess_over(regular)).named("other_withdrawal")
     }
 }

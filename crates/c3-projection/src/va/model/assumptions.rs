@@ -27,7 +27,8 @@ pub struct Assumptions {
     /// The share of the account that is withdrawn, by age, where there is no withdrawal benefit.
     pub partial_withdrawal: Steps,
     /// The share of the guaranteed withdrawal that is taken while the account lasts, by age.
-    pub utilisation: Steps,
+    #[serde(rename = "utilisation")] // As the first release's manifest spells it.
+    pub utilization: Steps,
     /// The share of the account that is withdrawn on top of guaranteed withdrawals.
     pub excess_withdrawal: f64,
     /// The share who take an income benefit on an anniversary when it is worth taking.
@@ -56,7 +57,7 @@ impl Default for Assumptions {
             lapse_while_withdrawing: 1.0,
             dynamic_lapse: None,
             partial_withdrawal: Steps::default(),
-            utilisation: Steps::level(1.0),
+            utilization: Steps::level(1.0),
             excess_withdrawal: 0.0,
             income_election: 0.0,
             expense_per_contract: 0.0,

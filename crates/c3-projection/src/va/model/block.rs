@@ -12,7 +12,7 @@ use super::product::Product;
 use super::rider::{Benefit, Wait};
 use crate::CalendarMonth;
 
-/// The contracts of one product in one model segment. Flows are totalled by cell.
+/// The contracts of one product in one model segment. Flows are totaled by cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Cell {

@@ -37,7 +37,7 @@ impl<R: Scalar> MoneynessTable<R> {
         let mut value = moneyness.splat(self.points[0].1);
         for (pair, slope) in self.points.windows(2).zip(slopes) {
             let (from, to) = (value.splat(pair[0].0), value.splat(pair[1].0));
-            value = value.plus_product(moneyness.min(to).above(from), value.splat(slope));
+            value = value.plus_product(moneyness.min(to).excess_over(from), value.splat(slope));
         }
         value
     }

@@ -1,4 +1,4 @@
-//! Behaviour that a regulator prescribes: lapses and elections that follow the present value of a
+//! Behavior that a regulator prescribes: lapses and elections that follow the present value of a
 //! guarantee, reviewed at the start of each policy year.
 
 use serde::Serialize;
@@ -76,10 +76,10 @@ pub struct PrescribedWithdrawals {
     /// benefit; a growing income benefit. None where they go by age.
     pub partial: Option<[f64; 4]>,
     /// The share of its dollar-for-dollar limit that a hybrid takes from its start age.
-    pub hybrid_utilisation: f64,
+    pub hybrid_utilization: f64,
 }
 
-/// The prescribed behaviour for one product.
+/// The prescribed behavior for one product.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Prescribed {
     pub(in crate::va) basis: GuaranteeBasis,

@@ -85,7 +85,7 @@ impl Product {
 /// A surrender charge schedule.
 #[derive(Debug, Clone, PartialEq, Default, Serialize)]
 pub struct SurrenderCharges {
-    /// For policy years 1, 2, ..., and 0 afterwards.
+    /// For policy years 1, 2, ..., and 0 afterward.
     pub rates: Vec<f64>,
     /// What the rates apply to.
     pub basis: ChargeBasis,

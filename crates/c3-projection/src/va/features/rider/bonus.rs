@@ -1,6 +1,6 @@
 //! Simple interest on a bonus base, for a period that a step-up may restart (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Premium, Stated, names};
+use super::events::{ContractRider, Feature, Growth, Names, Premium, names};
 use crate::number::Number;
 use crate::va::state::{Cut, Guarantee};
 
@@ -15,7 +15,7 @@ pub(super) struct Bonus<N: Number> {
 
 impl<N: Number> Feature<N> for Bonus<N> {
     #[inline(always)]
-    fn open(zero: N, stated: &Stated<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
+    fn open(zero: N, stated: &ContractRider<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
         let terms = stated.rider.bonus?;
         Some(Self {
             rate: stated.input(names!("benefit.bonus.rate"), terms.rate),

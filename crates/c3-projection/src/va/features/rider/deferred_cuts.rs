@@ -1,6 +1,6 @@
 //! Withdrawals that reduce the guarantee only on the next anniversary (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Stated, names};
+use super::events::{ContractRider, Feature, Growth, Names, names};
 use crate::number::Number;
 use crate::va::state::{Cut, Guarantee};
 
@@ -22,7 +22,7 @@ impl<N: Number> DeferredCuts<N> {
 
 impl<N: Number> Feature<N> for DeferredCuts<N> {
     #[inline(always)]
-    fn open(zero: N, stated: &Stated<'_>, _: &mut Guarantee<N>) -> Option<Self> {
+    fn open(zero: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
         stated
             .rider
             .reduces_on_anniversary

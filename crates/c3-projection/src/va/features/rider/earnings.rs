@@ -1,6 +1,6 @@
 //! A share of the contract's earnings, paid at death on top of any guarantee (`docs/features.md`).
 
-use super::events::{Feature, Names, Premium, Stated};
+use super::events::{ContractRider, Feature, Names, Premium};
 use crate::number::{Number, Scalar};
 use crate::va::state::{Guarantee, share_left};
 
@@ -15,7 +15,7 @@ pub(super) struct Earnings<N: Number> {
 
 impl<N: Number> Feature<N> for Earnings<N> {
     #[inline(always)]
-    fn open(zero: N, stated: &Stated<'_>, _: &mut Guarantee<N>) -> Option<Self> {
+    fn open(zero: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
         let (terms, policy) = (stated.rider.earnings.as_ref()?, stated.policy);
         Some(Self {
             share: policy.term("earnings.share", &terms.share, policy.contract.life.issue_age),
@@ -40,7 +40,7 @@ impl<N: Number> Feature<N> for Earnings<N> {
 
     #[inline(always)]
     fn death_claim(&self, claim: N, account: N) -> N {
-        let mut earnings = account.above(self.net_premium);
+        let mut earnings = account.excess_over(self.net_premium);
         if let Some(cap) = self.cap {
             earnings = earnings.min(self.net_premium.times(cap));
         }

@@ -16,14 +16,14 @@ macro_rules! names {
 pub(super) use names;
 
 /// One of a contract's riders, as it is stated.
-pub(super) struct Stated<'a> {
+pub(super) struct ContractRider<'a> {
     pub(super) policy: &'a Policy<'a>,
     pub(super) rider: &'a Rider,
     pub(super) details: &'a RiderDetails,
     pub(super) is_living: bool,
 }
 
-impl Stated<'_> {
+impl ContractRider<'_> {
     pub(super) fn input<R: Scalar>(&self, names: Names, value: f64) -> R {
         R::input(names[usize::from(self.is_living)], value)
     }
@@ -63,7 +63,7 @@ pub(super) struct Growth<'a, N> {
 /// Everything that the month calls must be `#[inline(always)]`.
 pub(super) trait Feature<N: Number>: Sized {
     /// The feature at the valuation date, if the rider has it.
-    fn open(zero: N, stated: &Stated<'_>, guarantee: &mut Guarantee<N>) -> Option<Self>;
+    fn open(zero: N, stated: &ContractRider<'_>, guarantee: &mut Guarantee<N>) -> Option<Self>;
 
     /// Its state, each part with the name of its column in an audit.
     fn balances(&mut self) -> Vec<(Names, &mut N)>;

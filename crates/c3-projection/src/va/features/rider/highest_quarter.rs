@@ -1,6 +1,6 @@
 //! A yearly ratchet to the highest of the year's four quarter ends (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Premium, Stated, names};
+use super::events::{ContractRider, Feature, Growth, Names, Premium, names};
 use crate::number::Number;
 use crate::va::model::Ratchet;
 use crate::va::state::{Cut, Guarantee};
@@ -10,7 +10,7 @@ pub(super) struct HighestQuarter<N>(N);
 
 impl<N: Number> Feature<N> for HighestQuarter<N> {
     #[inline(always)]
-    fn open(zero: N, stated: &Stated<'_>, _: &mut Guarantee<N>) -> Option<Self> {
+    fn open(zero: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
         let so_far = zero.constant(stated.details.highest_quarter.unwrap_or(0.0));
         (stated.rider.ratchet == Ratchet::HighestQuarter).then_some(Self(so_far))
     }

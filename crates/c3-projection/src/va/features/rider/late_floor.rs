@@ -1,6 +1,6 @@
 //! A floor under a withdrawal benefit's base, given once to a contract that has taken nothing (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Premium, Stated};
+use super::events::{ContractRider, Feature, Growth, Names, Premium};
 use crate::number::{Number, Scalar};
 use crate::va::state::Guarantee;
 
@@ -13,7 +13,7 @@ pub(super) struct LateFloor<N: Number> {
 
 impl<N: Number> Feature<N> for LateFloor<N> {
     #[inline(always)]
-    fn open(_: N, stated: &Stated<'_>, _: &mut Guarantee<N>) -> Option<Self> {
+    fn open(_: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
         let (policy, input) = (stated.policy, N::Scalar::input);
         let terms = policy.withdrawal_terms().filter(|_| stated.is_living)?.late_floor?;
         let multiple = input("late_floor.multiple", terms.multiple);

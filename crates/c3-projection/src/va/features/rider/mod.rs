@@ -12,7 +12,7 @@ mod stacking;
 mod withdrawal_limit;
 
 pub(in crate::va) use events::Premium;
-use events::{Feature, Growth, Stated, names};
+use events::{ContractRider, Feature, Growth, names};
 
 use crate::number::{Number, Scalar};
 use crate::va::model::{FeeBasis, Ratchet, Reduction};
@@ -31,7 +31,7 @@ macro_rules! features {
 
         impl<N: Number> Features<N> {
             #[inline(always)]
-            fn open(zero: N, stated: &Stated<'_>, guarantee: &mut Guarantee<N>) -> Option<Box<Self>> {
+            fn open(zero: N, stated: &ContractRider<'_>, guarantee: &mut Guarantee<N>) -> Option<Box<Self>> {
                 $(let $name = <$kind as Feature<N>>::open(zero, stated, guarantee);)*
                 if $($name.is_none())&&* { None } else { Some(Box::new(Self { $($name,)* })) }
             }
@@ -105,7 +105,7 @@ impl<N: Number, const IS_LIVING: bool> Rider<N, IS_LIVING> {
                 (policy.product.death_benefit.as_ref()?, contract.death, &contract.details().death)
             }
         };
-        let stated = Stated { policy, rider, details, is_living: IS_LIVING };
+        let stated = ContractRider { policy, rider, details, is_living: IS_LIVING };
         guarantee.base = zero.splat(stated.input(names!("base"), bases.base));
         guarantee.rollup_base = zero.splat(stated.input(names!("rollup_base"), bases.rollup_base));
         let rollup: N::Scalar = stated.rollup_rate();
@@ -267,7 +267,7 @@ impl<N: Number, const IS_LIVING: bool> Rider<N, IS_LIVING> {
         account: N,
         shape: Shape,
     ) -> N {
-        let mut claim = guarantee.amount().above(account);
+        let mut claim = guarantee.amount().excess_over(account);
         each!(self.features(shape), |feature| claim = feature.death_claim(claim, account));
         claim
     }

@@ -1,6 +1,6 @@
 //! A floor under the death benefit of the premiums paid, which withdrawals do not reduce (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Premium, Stated};
+use super::events::{ContractRider, Feature, Growth, Names, Premium};
 use crate::number::Number;
 use crate::va::state::Guarantee;
 
@@ -9,7 +9,7 @@ pub(super) struct PremiumFloor<N>(N);
 
 impl<N: Number> Feature<N> for PremiumFloor<N> {
     #[inline(always)]
-    fn open(zero: N, stated: &Stated<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
+    fn open(zero: N, stated: &ContractRider<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
         let paid = stated.rider.premium_floor.then_some(zero.splat(stated.policy.premium()))?;
         guarantee.base = guarantee.base.max(paid);
         Some(Self(paid))

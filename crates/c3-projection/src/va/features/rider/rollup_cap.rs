@@ -1,6 +1,6 @@
 //! The most that the roll-up base grows to, as a multiple of premium (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Premium, Stated, names};
+use super::events::{ContractRider, Feature, Growth, Names, Premium, names};
 use crate::number::Number;
 use crate::va::state::{Cut, Guarantee};
 
@@ -12,7 +12,7 @@ pub(super) struct RollupCap<N: Number> {
 
 impl<N: Number> Feature<N> for RollupCap<N> {
     #[inline(always)]
-    fn open(zero: N, stated: &Stated<'_>, _: &mut Guarantee<N>) -> Option<Self> {
+    fn open(zero: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
         let multiple: N::Scalar =
             stated.input(names!("benefit.rollup_cap"), stated.rider.rollup_cap?);
         let cap = stated.details.rollup_cap.map_or(multiple * stated.policy.premium(), Into::into);

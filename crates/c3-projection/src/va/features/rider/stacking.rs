@@ -1,6 +1,6 @@
 //! A ratchet that lifts the roll-up base too (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Stated};
+use super::events::{ContractRider, Feature, Growth, Names};
 use crate::number::Number;
 use crate::va::state::Guarantee;
 
@@ -9,7 +9,7 @@ pub(super) struct Stacking;
 
 impl<N: Number> Feature<N> for Stacking {
     #[inline(always)]
-    fn open(_: N, stated: &Stated<'_>, _: &mut Guarantee<N>) -> Option<Self> {
+    fn open(_: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
         stated.rider.stacked.then_some(Self)
     }
 

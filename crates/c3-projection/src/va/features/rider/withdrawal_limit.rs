@@ -1,6 +1,6 @@
 //! Withdrawals that come off dollar for dollar up to a yearly limit, and pro rata beyond (`docs/features.md`).
 
-use super::events::{Feature, Growth, Names, Stated, names};
+use super::events::{ContractRider, Feature, Growth, Names, names};
 use crate::number::Number;
 use crate::va::model::Reduction;
 use crate::va::state::{Cut, Guarantee, share_left};
@@ -26,7 +26,7 @@ impl<N: Number> WithdrawalLimit<N> {
 
 impl<N: Number> Feature<N> for WithdrawalLimit<N> {
     #[inline(always)]
-    fn open(_: N, stated: &Stated<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
+    fn open(_: N, stated: &ContractRider<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
         let share = match (stated.rider.withdrawals, stated.rider.withdrawal_limit) {
             (Reduction::DollarToLimit, Some(share)) => {
                 stated.input(names!("benefit.withdrawal_limit"), share)

@@ -59,9 +59,9 @@ const EXPERIENCE: [&str; 7] = [
 
 /// Every key of a TOML file. A table comes before its keys, and is itself empty.
 #[derive(Debug, Clone, Default)]
-pub struct Stated(Vec<(Vec<String>, Value)>);
+pub struct FlatToml(Vec<(Vec<String>, Value)>);
 
-impl Stated {
+impl FlatToml {
     /// None if the text is not TOML.
     pub fn parse(text: &str) -> Option<Self> {
         let mut stated = Self::default();
@@ -133,7 +133,7 @@ impl Stated {
     }
 }
 
-impl fmt::Display for Stated {
+impl fmt::Display for FlatToml {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         fn insert(table: &mut Table, path: &[String], value: &Value) {
             let Some((key, rest)) = path.split_first() else { return };

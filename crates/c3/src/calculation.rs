@@ -10,7 +10,7 @@ use crate::passes::Passes;
 use crate::phase1::Phase1;
 
 /// A valuation as it stands, or under one sensitivity test.
-pub(crate) struct Case<'a> {
+pub(crate) struct Calculation<'a> {
     inputs: &'a c3_input::Valuation,
     annuities: Option<Annuities<'a>>,
     phase1: Option<Phase1<'a>>,
@@ -24,7 +24,7 @@ pub(crate) struct Outcome {
     pub(crate) phase1: Vec<Phase1Scenario>,
 }
 
-impl<'a> Case<'a> {
+impl<'a> Calculation<'a> {
     pub(crate) fn new(inputs: &'a c3_input::Valuation) -> Self {
         let set = &inputs.scenarios;
         Self {
@@ -50,7 +50,7 @@ impl<'a> Case<'a> {
         inputs: &c3_input::Valuation,
         engine: Engine<'_>,
     ) -> Result<Outcome, Error> {
-        Case::new(inputs).run(Passes::in_memory(engine))
+        Calculation::new(inputs).run(Passes::in_memory(engine))
     }
 
     pub(crate) fn run(&self, passes: Passes<'_>) -> Result<Outcome, Error> {

@@ -9,8 +9,8 @@ use super::plan::Plan;
 use super::walk::{Scratch, Walk};
 use crate::simd::Lanes;
 
-/// About how many cohorts a convoy has.
-pub(super) const CONVOY: usize = 64;
+/// About how many cohorts a batch has.
+pub(super) const BATCH_SIZE: usize = 64;
 
 /// Months that one of them moves before the next has its turn.
 const STAGE: usize = 12;
@@ -83,7 +83,7 @@ pub(super) fn project<L: Lanes>(
     let mut scratch = Scratch::new(zero);
     for stage in 1..=longest.div_ceil(STAGE) {
         for place in 0..walks.len() {
-            // A convoy's plans are larger than the cache.
+            // A batch's plans are larger than the cache.
             if let Some(next) = walks.get(place + 1) {
                 next.prefetch();
             }

@@ -3,7 +3,7 @@
 use c3_scenarios::{Path, ScenarioSet};
 use rayon::prelude::*;
 
-use super::convoy::{self, CONVOY, Row, runs_of};
+use super::contract_batch::{self, BATCH_SIZE, Row, runs_of};
 use super::flows::{CashFlows, Flow, Observer, Sink};
 use super::market::{Columns, Market};
 use super::model::{Block, Contract};
@@ -25,18 +25,18 @@ pub trait Weights: Sync {
 impl Block {
     /// For each of these contracts, the sum of its flows times their weights. Scenarios are added in the set's
     /// order, and may all be held at once, so the set should have at most a few hundred.
-    pub fn weigh(
+    pub fn tail_contributions(
         &self,
         contracts: &[Contract],
         set: &ScenarioSet,
         engine: Engine<'_>,
         weights: &dyn Weights,
     ) -> Vec<f64> {
-        engine.run(Weighing { block: self, contracts, set, engine, weights })
+        engine.run(Contributions { block: self, contracts, set, engine, weights })
     }
 }
 
-struct Weighing<'a> {
+struct Contributions<'a> {
     block: &'a Block,
     contracts: &'a [Contract],
     set: &'a ScenarioSet,
@@ -44,7 +44,7 @@ struct Weighing<'a> {
     weights: &'a dyn Weights,
 }
 
-/// A convoy's sums under one vector of scenarios.
+/// A batch's sums under one vector of scenarios.
 struct Sums<'a, L> {
     classes: &'a [usize],
     /// By class, then by month.
@@ -73,7 +73,7 @@ impl<L: Lanes> Observer<L> for Weighted<'_, L> {
     }
 }
 
-impl Kernel for Weighing<'_> {
+impl Kernel for Contributions<'_> {
     type Output = Vec<f64>;
 
     fn run<L: Lanes>(self, zero: L) -> Vec<f64> {
@@ -96,7 +96,7 @@ impl Kernel for Weighing<'_> {
         let mut totals = vec![0.0; self.contracts.len()];
         for positions in positions.chunks(L::COUNT * (WEIGHT_BYTES / vector_bytes.max(1)).max(1)) {
             let vectors: Vec<_> = positions.par_chunks(L::COUNT).map(vector).collect();
-            let weigh = |(contracts, totals): (&[Contract], &mut [f64])| {
+            let add = |(contracts, totals): (&[Contract], &mut [f64])| {
                 let plans: Vec<_> = contracts
                     .iter()
                     .map(|contract| Plan::new(self.block, contract, months))
@@ -108,7 +108,7 @@ impl Kernel for Weighing<'_> {
                     let mut sink = Sums { classes: &classes, weights, sums };
                     zero.vectorized(
                         #[inline(always)]
-                        || convoy::project(zero, &plans, market, &mut sink),
+                        || contract_batch::project(zero, &plans, market, &mut sink),
                     );
                     for (total, sum) in totals.iter_mut().zip(sink.sums) {
                         (0..*lanes).for_each(|lane| *total += sum.lane(lane));
@@ -116,9 +116,9 @@ impl Kernel for Weighing<'_> {
                 }
                 (self.engine.progress)((contracts.len() * positions.len()) as u64);
             };
-            let (convoys, mut rest) = (runs_of(CONVOY, self.contracts), &mut totals[..]);
-            let sums = convoys.iter().filter_map(|convoy| rest.split_off_mut(..convoy.len()));
-            convoys.par_iter().copied().zip(sums.collect::<Vec<_>>()).for_each(weigh);
+            let (batches, mut rest) = (runs_of(BATCH_SIZE, self.contracts), &mut totals[..]);
+            let sums = batches.iter().filter_map(|batch| rest.split_off_mut(..batch.len()));
+            batches.par_iter().copied().zip(sums.collect::<Vec<_>>()).for_each(add);
         }
         totals
     }

@@ -56,14 +56,14 @@ impl Parts {
 }
 
 /// The results of one side of reinsurance.
-pub(crate) struct Evidence<'a> {
+pub(crate) struct RuleInputs<'a> {
     pub(crate) results: &'a [ScenarioResult],
     pub(crate) parts: &'a Parts,
     pub(crate) settings: &'a Settings,
     pub(crate) side: Side,
 }
 
-impl<'a> Evidence<'a> {
+impl<'a> RuleInputs<'a> {
     pub(super) fn segments(&self, result: &'a ScenarioResult) -> &'a [SegmentResult] {
         result.segments(self.side)
     }

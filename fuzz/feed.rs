@@ -165,7 +165,7 @@ impl Trial {
             }
             "manifest.json" => {
                 c3_report::manifest::Manifest::parse(&bytes).is_ok_and(|(manifest, _)| {
-                    c3_input::Stated::parse(&manifest.valuation_text)
+                    c3_input::FlatToml::parse(&manifest.valuation_text)
                         .is_some_and(|stated| !stated.keys().is_empty())
                 })
             }

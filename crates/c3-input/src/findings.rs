@@ -22,6 +22,8 @@ pub struct Fault {
     pub line: Option<u64>,
     /// A table's column by name, or a place in a line by number.
     pub column: Option<String>,
+    /// The dotted key, for a fault in a TOML file.
+    pub key: Option<String>,
     /// What is wrong.
     pub cause: String,
 }
@@ -53,7 +55,8 @@ pub struct BadInput(Vec<Fault>);
 impl BadInput {
     /// A single fault that concerns a whole file.
     pub fn in_file(file: &Path, cause: impl Into<String>) -> Self {
-        Self(vec![Fault { file: file.into(), line: None, column: None, cause: cause.into() }])
+        let (file, cause) = (file.into(), cause.into());
+        Self(vec![Fault { file, line: None, column: None, key: None, cause }])
     }
 
     /// The faults, file by file and line by line.
@@ -91,9 +94,12 @@ impl Findings {
         cause: impl Into<String>,
     ) {
         let (file, column) = (file.to_owned(), column.map(str::to_owned));
+        self.add(Fault { file, line, column, key: None, cause: cause.into() });
+    }
+
+    pub(crate) fn add(&self, fault: Fault) {
         let mut counts = self.counts.borrow_mut();
-        let count = counts.entry((file.clone(), column.clone())).or_default();
-        let fault = Fault { file, line, column, cause: cause.into() };
+        let count = counts.entry((fault.file.clone(), fault.column.clone())).or_default();
         // A file that two products name is read twice.
         if *count < SHOWN && self.faults.borrow().contains(&fault) {
             return;
@@ -126,7 +132,7 @@ impl Findings {
         for ((file, column), count) in self.counts.into_inner() {
             if count > SHOWN {
                 let cause = format!("{} more faults are not shown", count - SHOWN);
-                faults.push(Fault { file, line: None, column, cause });
+                faults.push(Fault { file, line: None, column, key: None, cause });
             }
         }
         let files: Vec<PathBuf> = faults.iter().map(|fault| fault.file.clone()).collect();

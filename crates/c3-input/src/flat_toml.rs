@@ -4,6 +4,8 @@ use std::fmt;
 
 use toml::{Table, Value};
 
+use crate::FileKind;
+
 /// A part of a valuation that a movement is attributed to, in the order of the steps.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[expect(missing_docs, reason = "see docs/audit.md")]
@@ -25,37 +27,16 @@ impl Step {
         ("rules", Self::Rules),
     ];
 
+    /// The step of the innermost table or key that declares one.
     fn of(path: &[String]) -> Self {
-        let path: Vec<&str> = path.iter().map(String::as_str).collect();
-        match path[..] {
-            ["valuation_date" | "inforce" | "control_totals" | "year_end" | "hedges", ..]
-            | ["c3p1", "inforce" | "cash_flows", ..] => Self::Inforce,
-            ["general_account", key, ..] | ["c3p1", "assets", key, ..]
-                if crate::table::TableFile::KEYS.contains(&key) =>
-            {
-                Self::Inforce
-            }
-            ["scenarios" | "horizon_years", ..] => Self::Scenarios,
-            ["assumptions" | "earned_spread" | "tax_rate" | "general_account", ..]
-            | ["products", _, "assumptions", ..]
-            | ["c3p1", "assets", ..] => Self::Assumptions,
-            ["c3p1", "products", _, key, ..] if EXPERIENCE.contains(&key) => Self::Assumptions,
-            ["products" | "funds" | "reinsurance", ..] | ["c3p1", "products", ..] => Self::Products,
-            _ => Self::Rules,
+        let (mut spec, mut step) = (FileKind::Valuation.keys(), Self::Rules);
+        for name in path {
+            let Some((declared, inner)) = spec.under(name) else { break };
+            (spec, step) = (inner, declared.and_then(|one| one.step).unwrap_or(step));
         }
+        step
     }
 }
-
-/// The keys of a Phase I product that are assumptions.
-const EXPERIENCE: [&str; 7] = [
-    "mortality",
-    "lapse",
-    "excess_lapse",
-    "competitor",
-    "partial_withdrawal",
-    "expense_per_contract",
-    "expense_inflation",
-];
 
 /// Every key of a TOML file. A table comes before its keys, and is itself empty.
 #[derive(Debug, Clone, Default)]

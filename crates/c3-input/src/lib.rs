@@ -16,7 +16,6 @@ mod profit;
 mod quantity;
 mod rbc;
 mod scenarios;
-mod schema;
 mod sensitivities;
 mod sources;
 mod table;
@@ -28,6 +27,7 @@ mod valuation;
 pub use amounts::read_amounts;
 pub use findings::{BadInput, Fault};
 pub use flat_toml::{FlatToml, Step};
+pub use keys::{FileKind, key_reference, schema};
 pub use mortality::{read_scale_file, read_table_file};
 pub use phase1::{Phase1, read_surplus_paths};
 pub use profit::read_profit_test;
@@ -35,7 +35,6 @@ pub use rbc::read_company;
 pub use scenarios::{
     Import, Layout, Needs, Numbers, Opening, read_long_rate_history, read_scenario_file,
 };
-pub use schema::schema;
 pub use sources::{Read, Source, Sources};
 pub use table::{Decimal, Form};
 pub use totals::Totals;

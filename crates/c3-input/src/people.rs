@@ -6,7 +6,7 @@ use jiff::ToSpan;
 use jiff::civil::Date;
 
 use crate::findings::quoted;
-use crate::keys::Section;
+use crate::keys::{Spec, keys};
 use crate::limits;
 use crate::table::{Column, Row, Table};
 
@@ -18,9 +18,9 @@ pub(crate) enum AgeBasis {
 }
 
 impl AgeBasis {
-    pub(crate) fn read(section: &Section<'_>) -> Self {
-        section.choice("age_basis", &[("nearest", Self::Nearest), ("last", Self::Last)])
-    }
+    pub(crate) const KEYS: Spec = keys! {
+        "age_basis": Words(&[("nearest", Self::Nearest), ("last", Self::Last)]), First, "The birthday by which `birth_date` gives the issue age";
+    };
 
     fn age(self, born: Date, on: Date) -> u32 {
         let day = |date: Date| (date.month(), date.day());

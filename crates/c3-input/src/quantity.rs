@@ -3,8 +3,8 @@
 /// A kind of number.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Quantity {
-    least: f64,
-    most: f64,
+    pub(crate) least: f64,
+    pub(crate) most: f64,
     /// Whether it is written as a decimal, and so may have been typed as a percentage.
     is_rate: bool,
     /// Above this it is possible, but more likely a slip.

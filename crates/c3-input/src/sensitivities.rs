@@ -5,9 +5,20 @@ use c3_projection::fixed::{ExcessLapse, Kind, Product};
 use c3_scenarios::Series;
 
 use crate::findings::{quoted, suggestion};
-use crate::keys::{Item, Section};
-use crate::quantity::Quantity;
+use crate::keys::{Item, Section, Spec, keys};
 use crate::{Annuities, Valuation};
+
+pub(crate) const KEYS: Spec = keys! {
+    # "A sensitivity test", "Each [test](audit.md#sensitivities) runs the valuation again on the same scenarios.";
+    "name": Text, Required, "The test's name in the results";
+    "lapse": Number(Q::MULTIPLE), Is(1.0), "A multiple of lapse rates, base and dynamic, which stop at 100%";
+    "dynamic_lapse": Number(Q::MULTIPLE), Else("no change"), "For variable annuities, a multiple of the dynamic multiplier's distance from 1. In Phase I, a multiple of the `excess_lapse` part, in place of `lapse`";
+    "mortality expenses": Number(Q::MULTIPLE), Is(1.0), "A multiple of that assumption";
+    "crediting_spread": Number(Q::MULTIPLE), Is(1.0), "A multiple of fixed deferred annuities' key of that name";
+    "reinvestment_spread": Number(Q::MULTIPLE), Is(1.0), "A multiple of the spread on purchases, or of `earned_spread`";
+    "equity_drop": Either(&[Number(Q::SHARE), Named(&Number(Q::SHARE))]), Else("none"), "The share that `us`, `int`, `small`, `aggr` and 60% of `balanced` lose; or the share for your own indices, as in `{ stocks = 0.2 }`";
+    "curve_shift": Number(Q::rate(-0.1, 0.1)), Is(0.0), "An addition to every yield. Bond funds' returns stay as they are";
+};
 
 /// The share of each of the Academy's funds that is equity.
 const EQUITY: [(&str, f64); 5] =
@@ -15,7 +26,7 @@ const EQUITY: [(&str, f64); 5] =
 
 fn read_drop(item: &Item<'_>, used: &[Series]) -> Vec<(Series, f64)> {
     if !item.is_table() {
-        let drop = item.number(Quantity::SHARE);
+        let drop = item.number();
         let drops = EQUITY.iter().map(|&(name, share)| (Series::named(name), share * drop));
         let drops: Vec<_> = drops.filter(|(index, _)| used.contains(index)).collect();
         if drops.is_empty() {
@@ -30,7 +41,7 @@ fn read_drop(item: &Item<'_>, used: &[Series]) -> Vec<(Series, f64)> {
             let hint = suggestion(name, names.iter().map(String::as_str));
             item.fault(format!("the valuation uses no index {}; {hint}", quoted(name)));
         }
-        (Series::named(name), item.number(Quantity::SHARE))
+        (Series::named(name), item.number())
     };
     item.section().entries().into_iter().map(drop).collect()
 }
@@ -66,7 +77,7 @@ pub(crate) fn check_sensitivities(top: &Section<'_>, valuation: &Valuation) {
             "there is no `reinvestment` or `earned_spread`",
         ),
     ];
-    for test in top.get("sensitivities").iter().flat_map(Item::list) {
+    for test in top.list("sensitivities") {
         for (key, _, lack) in present.iter().filter(|(_, is_present, _)| !is_present) {
             test.peek(key).inspect(|item| item.fault(format!("changes nothing, since {lack}")));
         }
@@ -76,27 +87,27 @@ pub(crate) fn check_sensitivities(top: &Section<'_>, valuation: &Valuation) {
 /// `used` are the series that the valuation reads.
 pub(crate) fn read_sensitivities(top: &Section<'_>, used: &[Series]) -> Vec<Stress> {
     let mut tests: Vec<Stress> = Vec::new();
-    for item in top.get("sensitivities").iter().flat_map(Item::list) {
+    for item in top.list("sensitivities") {
         let section = item.section();
-        let name = section.need("name").and_then(|item| item.text()).unwrap_or_default();
+        let name = section.text("name").unwrap_or_default();
         let test = Stress {
             name: name.to_owned(),
-            lapse: section.number_or("lapse", Quantity::MULTIPLE, 1.0),
-            dynamic_lapse: section.optional("dynamic_lapse", Quantity::MULTIPLE),
-            crediting_spread: section.number_or("crediting_spread", Quantity::MULTIPLE, 1.0),
-            reinvestment_spread: section.number_or("reinvestment_spread", Quantity::MULTIPLE, 1.0),
-            mortality: section.number_or("mortality", Quantity::MULTIPLE, 1.0),
-            expenses: section.number_or("expenses", Quantity::MULTIPLE, 1.0),
+            lapse: section.number("lapse"),
+            dynamic_lapse: section.optional("dynamic_lapse"),
+            crediting_spread: section.number("crediting_spread"),
+            reinvestment_spread: section.number("reinvestment_spread"),
+            mortality: section.number("mortality"),
+            expenses: section.number("expenses"),
             equity_drop: section
                 .get("equity_drop")
                 .map(|item| read_drop(&item, used))
                 .unwrap_or_default(),
-            curve_shift: section.number_or("curve_shift", Quantity::rate(-0.1, 0.1), 0.0),
+            curve_shift: section.number("curve_shift"),
         };
         for key in ["crediting_spread", "reinvestment_spread"] {
             // A spread that was typed in place of its multiple would all but remove it.
             if let Some(item) = item.peek(key)
-                && (1e-9..0.1).contains(&item.number(Quantity::MULTIPLE))
+                && (1e-9..0.1).contains(&item.number())
             {
                 item.warn(
                     "unusual_value",

@@ -8,7 +8,7 @@ use c3_statutory::Warning;
 use c3_store::disk::sha256_of;
 
 use crate::findings::{BadInput, Findings, short_name};
-use crate::keys::{Section, read_toml};
+use crate::keys::{Section, Spec, read_toml};
 
 /// The text of a TOML file, and the files that it led to.
 #[derive(Debug, Clone, Default)]
@@ -131,10 +131,11 @@ pub struct Read<T> {
 impl<T> Read<T> {
     pub(crate) fn from_toml(
         file: &Path,
+        keys: &'static Spec,
         read: impl FnOnce(&Section<'_>) -> Option<T>,
     ) -> Result<Self, BadInput> {
         let findings = Findings::default();
-        let (value, sources) = (read_toml(file, &findings, read), findings.sources.take());
+        let (value, sources) = (read_toml(file, keys, &findings, read), findings.sources.take());
         findings.finish(value).map(|(value, warnings)| Self { value, sources, warnings })
     }
 }
@@ -152,7 +153,7 @@ mod tests {
         fs::write(&toml, "file = 'a.csv'").unwrap();
         let read = |meanwhile: &str| {
             fs::write(&table, "abc").unwrap();
-            Read::from_toml(&toml, |top| {
+            Read::from_toml(&toml, &Spec::Named(&Spec::Path), |top| {
                 let item = top.need("file")?;
                 let text = crate::text::read(&item.path()?, item.findings());
                 fs::write(&table, meanwhile).unwrap();

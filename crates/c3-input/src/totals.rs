@@ -5,8 +5,7 @@ use c3_statutory::dollars;
 use serde::Serialize;
 
 use crate::Valuation;
-use crate::keys::{Item, Section};
-use crate::quantity::Quantity;
+use crate::keys::{Item, Section, Spec, keys};
 
 /// The totals of some in-force rows, each amount times its `count`.
 #[derive(Debug, Clone, Copy, PartialEq, Default, Serialize)]
@@ -82,6 +81,18 @@ pub(crate) struct Controls<'a> {
     tolerance: f64,
 }
 
+const TOTALS: Spec = keys! {
+    "rows contracts": Number(Q::AMOUNT), Else("not checked"), "The number of rows, and the sum of their `count`";
+    "account_value death_guarantee living_guarantee": Number(Q::AMOUNT), Else("not checked"), "The total of that amount";
+};
+
+pub(crate) const KEYS: Spec = keys! {
+    # "Control totals", "A difference from any [total](input-tables.md#control-totals) that is stated here stops the run.";
+    ..: TOTALS;
+    "tolerance": Number(Q::AMOUNT), Is(1.0), "The dollars by which an amount may differ";
+    "products": Named(&TOTALS), Else("none"), "The same totals for single products";
+};
+
 const NAMES: [&str; 5] =
     ["rows", "contracts", "account_value", "death_guarantee", "living_guarantee"];
 
@@ -99,7 +110,7 @@ impl<'a> Controls<'a> {
                 (0..NAMES.len()).filter_map(|at| Some((product, at, keys.get(NAMES[at])?))),
             );
         }
-        Self { stated, tolerance: section.number_or("tolerance", Quantity::AMOUNT, 1.0) }
+        Self { stated, tolerance: section.number("tolerance") }
     }
 
     pub(crate) fn check(&self, valuation: &Valuation) {
@@ -119,7 +130,7 @@ impl<'a> Controls<'a> {
                 product.map_or(all, own);
             let found =
                 [rows as f64, contracts, account_value, death_guarantee, living_guarantee][at];
-            let (gap, is_count) = (found - item.number(Quantity::AMOUNT), at < 2);
+            let (gap, is_count) = (found - item.number(), at < 2);
             if gap.abs() > if is_count { 0.005 } else { self.tolerance } {
                 item.fault(format!(
                     "the in-force total is {}, a difference of {}",

@@ -10,14 +10,34 @@ use c3_statutory::{Rule, Warning};
 use jiff::civil::Date;
 
 use crate::findings::{BadInput, Findings};
-use crate::keys::{Section, read_toml, read_toml_text};
-use crate::phase1::{Phase1, read_phase1};
-use crate::quantity::Quantity;
-use crate::scenarios::{Needs, Opening, opening, read_scenarios};
-use crate::sensitivities::{check_sensitivities, read_sensitivities};
-use crate::totals::{Controls, ExtractTotals};
-use crate::va::{Annuities, Reading, YearEndKeys};
+use crate::keys::{HEADING, Item, Section, Spec, keys, read_toml, read_toml_text};
+use crate::phase1::{self, Phase1, read_phase1};
+use crate::scenarios::{self, Needs, Opening, opening, read_scenarios};
+use crate::sensitivities::{self, check_sensitivities, read_sensitivities};
+use crate::totals::{self, Controls, ExtractTotals};
+use crate::va::{self, Annuities, Reading, YearEndKeys};
 use crate::{FlatToml, Sources, limits};
+
+const RULES: [(&str, Option<Rule>); 4] = [
+    ("ag43", Some(Rule::Ag43)),
+    ("c3p2", Some(Rule::C3p2)),
+    ("vm21", Some(Rule::Vm21)),
+    ("c3p1", None),
+];
+
+pub(crate) const KEYS: Spec = keys! {
+    # "The valuation file", "This is the file that `c3 run` and `c3 check` read.";
+    ..: HEADING;
+    "valuation_date": Date, Required, "The valuation date, such as `2025-12-31`" => Inforce;
+    "rules": List(&Words(&RULES)), Required, "The rule sets to value under";
+    "horizon_years": Whole(1, limits::YEARS), Else("until the last variable annuity ends; with Phase I, at least 30"), "The length of the projection" => Scenarios;
+    "tax_rate": Number(Q::rate(0.0, 0.99)), Is(0.21), "The federal income tax rate" => Assumptions;
+    "scenarios": scenarios::KEYS, Required, "The model that generates the scenarios, or the files that hold them" => Scenarios;
+    ..: va::KEYS;
+    "c3p1": phase1::KEYS, Else("required for Phase I"), "The fixed liabilities and their assets";
+    "control_totals": totals::KEYS, Else("none"), "What the in-force files must add up to" => Inforce;
+    "sensitivities": List(&sensitivities::KEYS), Else("none"), "Tests to run beside the valuation";
+};
 
 /// Phase I's least horizon where none is stated: the length of the NAIC's scenarios.
 const PHASE_1_YEARS: usize = 30;
@@ -54,14 +74,14 @@ impl Valuation {
     /// Reads a valuation file and every file that it names.
     pub fn read(file: &Path) -> Result<Self, BadInput> {
         let findings = Findings::default();
-        let valuation = read_toml(file, &findings, |top| read_valuation(top, None));
+        let valuation = read_toml(file, &KEYS, &findings, |top| read_valuation(top, None));
         Self::finish(valuation, findings)
     }
 
     /// Reads a valuation that is part way between two others, with the scenarios of this date.
     pub fn read_stated(stated: &FlatToml, scenario_date: Date) -> Result<Self, BadInput> {
         let (findings, name) = (Findings::default(), Path::new("the mixed valuation"));
-        let valuation = read_toml_text(name, &stated.to_string(), &findings, |top| {
+        let valuation = read_toml_text(name, &stated.to_string(), &KEYS, &findings, |top| {
             read_valuation(top, Some(scenario_date))
         });
         Self::finish(valuation, findings)
@@ -107,26 +127,21 @@ impl Valuation {
 
 /// The rule sets for variable annuities, and whether Phase I is asked for too.
 fn read_rules(top: &Section<'_>) -> (Vec<Rule>, bool) {
-    let Some(item) = top.need("rules") else { return (Vec::new(), false) };
+    let Some(item) = top.get("rules") else { return (Vec::new(), false) };
     if item.list().is_empty() {
         item.fault("names no rule set");
     }
-    let known: Vec<_> =
-        Rule::ALL.iter().map(|&rule| (rule.key(), Some(rule))).chain([("c3p1", None)]).collect();
-    let asked: BTreeSet<Option<Rule>> =
-        item.list().iter().filter_map(|rule| rule.choice(&known)).collect();
+
+    let asked: BTreeSet<Option<Rule>> = item.list().iter().filter_map(Item::choice).collect();
     (asked.iter().flatten().copied().collect(), asked.contains(&None))
 }
 
 fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
     let findings = top.findings();
-    top.need("format");
-    let name = top.get("name").and_then(|item| item.text()).map(str::to_owned);
-    let date = top.need("valuation_date").and_then(|item| item.date());
-    let stated_years =
-        top.optional_whole("horizon_years", 1..=limits::YEARS).map(|years| years as usize);
-    let (tax_rate, (rules, has_phase1)) =
-        (top.number_or("tax_rate", Quantity::rate(0.0, 0.99), 0.21), read_rules(top));
+    let name = top.text("name").map(str::to_owned);
+    let date = top.get("valuation_date").and_then(|item| item.date());
+    let stated_years = top.optional_whole("horizon_years").map(|years| years as usize);
+    let (tax_rate, (rules, has_phase1)) = (top.number("tax_rate"), read_rules(top));
     let annuities =
         (!rules.is_empty() || !has_phase1).then(|| Reading::start(top, rules, date, tax_rate));
     let year_end = annuities.as_ref().and_then(|_| YearEndKeys::read(top, date));
@@ -162,7 +177,7 @@ fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valu
     let needs = Needs { series: Some(series.into_iter().collect()), months };
     let controls = Controls::read(top);
     let sensitivities = read_sensitivities(top, needs.series.as_deref().unwrap_or_default());
-    let keys = top.need("scenarios")?;
+    let keys = top.get("scenarios")?;
     let (scenarios, opening) = read_scenarios(&keys.section(), scenario_date.or(date), &needs)?;
     if let Some(files) = keys.peek("files") {
         opening.warn_if_unchecked(&files);

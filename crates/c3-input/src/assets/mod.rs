@@ -12,10 +12,39 @@ use jiff::civil::Date;
 pub(crate) use holdings::{Common, Held, Kind, read_holdings};
 
 use crate::findings::{quoted, tidy};
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::limits;
-use crate::quantity::Quantity;
 use crate::table::TableFile;
+
+pub(crate) const KEYS: Spec = keys! {
+    # "Assets", "These keys name the holdings, and say how the [account](assets.md) is managed.";
+    ..: TableFile::KEYS => Inforce;
+    "reinvestment": List(&keys! {
+        "share": Number(Q::SHARE), Is(1.0), "This purchase's share of the cash. The shares add up to 1";
+        "rating": Text, Required, "Its rating, as in the holdings file";
+        "years": Whole(1, limits::YEARS), Required, "Its term";
+        "spread": Number(Q::YIELD), Else("the rating's"), "Its spread over Treasuries";
+    }), Required, "What spare cash buys. With `[]`, cash earns the 3-month yield";
+    "shortfall": Words(&[("sell", true), ("borrow", false)]), First, "How a shortfall is met. An account with nothing left to sell borrows";
+    "borrowing_spread": Number(Q::YIELD), Is(0.01), "The cost of a loan over the one-year yield";
+    "investment_expense": Number(Q::FEE), Is(0.0), "The yearly expense, on book value";
+    "prepayment": keys! {
+        "base": Number(Q::rate(0.0, 0.99)), Is(0.06), "The rate where there is no incentive to refinance";
+        "slope": Number(Q::between(0.0, 1000.0)), Is(15.0), "Its rise with the incentive";
+        "spread": Number(Q::YIELD), Is(0.012), "What a new mortgage pays over the 10-year yield";
+        "least": Number(Q::rate(0.0, 0.99)), Is(0.04), "The lowest rate";
+        "most": Number(Q::rate(0.0, 0.99)), Is(0.6), "The highest rate";
+    }, Else("illustrative"), "A pass-through's yearly prepayment rate: `base` + `slope` x (coupon - 10-year yield - `spread`)";
+    "default_costs current_spreads long_term_spreads": Named(&Number(Q::GROWTH)), Else("VM-20's"), "Your own yearly rates by rating, as in `{ BBB = 0.003 }`";
+};
+
+pub(crate) const BACKING: Spec = keys! {
+    # "The general account", "With these keys, [real assets](assets.md#variable-annuities) back the variable annuities, in place of `earned_spread`.";
+    ..: KEYS;
+    "direct_iteration": Flag, No, "For VM-21, whether to solve in each scenario for the starting assets that just suffice";
+    "test_a_and_aa": Flag, Yes, "Whether to repeat VM-21 with purchases half A and half AA, and keep the higher reserve";
+    "floor_borrowing": Flag, Yes, "For VM-21, whether a loan costs at least the gross yield of that month's `reinvestment` (section 4.D.4.c). Switch it off only if the loan's term and rating justify a lower cost";
+};
 
 pub(crate) fn rating_named(name: &str) -> Result<Rating, String> {
     Rating::named(name).ok_or_else(|| format!("{} is not a rating; write it as the NAIC (2.B), Moody's (Baa2) or S&P (BBB) does, or `exempt`", quoted(name)))
@@ -29,7 +58,7 @@ fn replace_ratings(section: &Section<'_>, key: &'static str, table: &mut RatingT
     let mut given = BTreeSet::new();
     for (name, item) in section.section(key).entries() {
         match rating_named(name) {
-            Ok(rating) if given.insert(rating) => table.set(rating, item.number(Quantity::GROWTH)),
+            Ok(rating) if given.insert(rating) => table.set(rating, item.number()),
             Ok(_) => item.fault("this rating is given twice, in two spellings"),
             Err(cause) => item.fault(cause),
         }
@@ -52,20 +81,18 @@ impl AssetKeys {
         let purchase = |item: &Item<'_>| {
             let keys = item.section();
             Purchase {
-                share: keys.number_or("share", Quantity::SHARE, 1.0),
+                share: keys.number("share"),
                 rating: keys
-                    .need("rating")
+                    .get("rating")
                     .and_then(|item| read_rating(&item))
                     .unwrap_or(Rating::EXEMPT),
-                months: 12 * keys.whole("years", 1..=limits::YEARS) as usize,
-                spread: keys.optional("spread", Quantity::YIELD),
+                months: 12 * keys.whole("years") as usize,
+                spread: keys.optional("spread"),
                 spread_multiple: 1.0,
             }
         };
-        let mut purchases: Vec<Purchase> = section
-            .need("reinvestment")
-            .map(|item| item.list().iter().map(purchase).collect())
-            .unwrap_or_default();
+        let mut purchases: Vec<Purchase> =
+            section.list("reinvestment").iter().map(purchase).collect();
         let total: f64 = purchases.iter().map(|purchase| purchase.share).sum();
         if !purchases.is_empty() && (total - 1.0).abs() > 1e-6 {
             section.fault(format!("the shares of `reinvestment` add up to {}, not 1", tidy(total)));
@@ -73,27 +100,18 @@ impl AssetKeys {
         // Within that tolerance, so that every dollar is invested.
         purchases.iter_mut().for_each(|purchase| purchase.share /= total);
 
-        let mut prepayment =
-            Prepayment { base: 0.06, slope: 15.0, least: 0.04, most: 0.6, spread: 0.012 };
         let keys = section.section("prepayment");
-        keys.replace(
-            Quantity::rate(0.0, 0.99),
-            [
-                ("base", &mut prepayment.base),
-                ("least", &mut prepayment.least),
-                ("most", &mut prepayment.most),
-            ],
-        );
-        if prepayment.least > prepayment.most {
+        let [base, slope, least, most, spread] =
+            ["base", "slope", "least", "most", "spread"].map(|key| keys.number(key));
+        if least > most {
             keys.fault("`least` is above `most`");
         }
-        keys.replace(Quantity::between(0.0, 1000.0), [("slope", &mut prepayment.slope)]);
-        keys.replace(Quantity::YIELD, [("spread", &mut prepayment.spread)]);
+        let prepayment = Prepayment { base, slope, least, most, spread };
         let strategy = Strategy {
             purchases,
-            sells: section.choice("shortfall", &[("sell", true), ("borrow", false)]),
-            borrowing_spread: section.number_or("borrowing_spread", Quantity::YIELD, 0.01),
-            expense: section.number_or("investment_expense", Quantity::FEE, 0.0),
+            sells: section.choice("shortfall"),
+            borrowing_spread: section.number("borrowing_spread"),
+            expense: section.number("investment_expense"),
             credit,
         };
         Self { file: TableFile::from_keys(section), strategy, prepayment }
@@ -102,9 +120,8 @@ impl AssetKeys {
 
 /// `[general_account]`, for variable annuities.
 pub(crate) fn read_backing(section: &Section<'_>, date: Option<Date>) -> Option<Backing> {
-    let direct_iteration = section.flag("direct_iteration");
-    let tests_a_and_aa = section.get("test_a_and_aa").is_none_or(|item| item.flag());
-    let floors_borrowing = section.get("floor_borrowing").is_none_or(|item| item.flag());
+    let [direct_iteration, tests_a_and_aa, floors_borrowing] =
+        ["direct_iteration", "test_a_and_aa", "floor_borrowing"].map(|key| section.flag(key));
     let AssetKeys { file, strategy, prepayment } = AssetKeys::read(section);
     let (mut assets, mut cash) = (Vec::new(), 0.0);
     for Held { asset, book_value, .. } in read_holdings(&file?, date?, section.findings())? {

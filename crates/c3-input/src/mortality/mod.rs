@@ -13,10 +13,33 @@ use c3_projection::mortality::{
 };
 
 use crate::findings::{BadInput, Findings, quoted, suggestion};
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::quantity::Quantity;
 use crate::table::{Form, TableFile};
 use soa::SoaFile;
+
+const SEXES: Spec = keys! {
+    # "A file for each sex", "Use this form where each [mortality file](input-tables.md#mortality-files) holds one sex.";
+    "male female": TableFile::PATH_OR_KEYS, Required, "The rates of that sex";
+};
+
+/// A built-in name, a file, or a file for each sex.
+pub(crate) const TABLE: Spec = Spec::Either(&[Spec::Text, TableFile::KEYS, SEXES]);
+
+const IMPROVED: Spec = keys! {
+    # "An improved table", "The [built-in tables](valuation-file.md#mortality-tables) go by name.";
+    "table": TABLE, Required, "A built-in name, or a file of rates";
+    "improvement": TABLE, Else("none"), "`g2`, or a file that holds a scale";
+    "base_year": Whole(1900, 2200), Else("2012 for `g2`; required for a file"), "The year of the table's own rates";
+};
+
+pub(crate) const ANNUITY_TABLE: Spec = Spec::Either(&[TABLE, IMPROVED]);
+
+pub(crate) const MORTALITY: Spec = keys! {
+    # "A mortality assumption", "For example, `{ table = \"2012-iam-basic\", improvement = \"g2\", multiple = 0.9 }`.";
+    ..: IMPROVED;
+    "multiple": Number(Q::MULTIPLE), Is(1.0), "A multiple of the improved rate";
+};
 
 /// What a file of rates is read as.
 trait Rates: Clone {
@@ -102,10 +125,7 @@ pub(crate) fn read_mortality(item: &Item<'_>) -> Mortality {
 
 /// The same, for a section that may have further keys.
 pub(crate) fn read_mortality_keys(section: &Section<'_>) -> Mortality {
-    Mortality {
-        multiple: section.number_or("multiple", Quantity::MULTIPLE, 1.0),
-        ..read_improved(section)
-    }
+    Mortality { multiple: section.number("multiple"), ..read_improved(section) }
 }
 
 /// The key `annuity_table`: a table, or a `table` with its `improvement`.
@@ -127,13 +147,13 @@ fn read_table(item: &Item<'_>) -> Mortality {
 }
 
 fn read_improved(section: &Section<'_>) -> Mortality {
-    let table = section.need("table").map(|table| read_table(&table)).unwrap_or_default();
+    let table = section.get("table").map(|table| read_table(&table)).unwrap_or_default();
     if let Some(item) = section.get("improvement").filter(|_| table.improvement.is_some()) {
         item.fault("this table has its own improvement; for another scale, use `2012-iam-period`");
     }
     let base_year = section.get("base_year");
     let improvement = section.get("improvement").and_then(|item| {
-        let year = base_year.as_ref().map(|year| year.whole(1900..=2200) as i32);
+        let year = base_year.as_ref().map(|year| year.whole() as i32);
         if !item.is_table()
             && let Some(built_in) = Improvement::built_in(item.text()?)
         {
@@ -191,7 +211,7 @@ fn read_files<T: Rates>(item: &Item<'_>, built_in: &[&str]) -> Option<BySex<T>> 
     let rates = if item.is_table() && !item.has_key("file") {
         let section = item.section();
         let [male, female] = [Sex::Male, Sex::Female].map(|sex| {
-            let item = section.need(word(sex))?;
+            let item = section.get(word(sex))?;
             let sexes = one_file(&item)?;
             if let Sexes::One(_, Some(own)) = sexes
                 && own != sex

@@ -14,17 +14,63 @@ use jiff::civil::Date;
 
 pub use surplus::read_surplus_paths;
 
-use crate::assets::{AssetKeys, read_holdings};
+use crate::assets::{self, AssetKeys, read_holdings};
 use crate::findings::quoted;
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::people::AgeBasis;
-use crate::quantity::Quantity;
 use crate::table::TableFile;
-use crate::va::phase_in;
+use crate::va::{PHASE_IN, phase_in};
 use crate::{limits, month_of};
 
 /// The portfolio of whatever names none.
 const ALL: &str = "all";
+
+/// The keys that [`read_factors`] reads.
+pub(crate) const FACTORS: Spec = keys! {
+    "unqualified_opinion": Flag, No, "Whether the lower factors of an unqualified actuarial opinion apply";
+    "factors": keys! {
+        "low medium high": Number(Q::FEE), Else("prescribed"), "The factor of that class";
+    }, Else("prescribed"), "Your own factors for page LR027";
+};
+
+pub(crate) const RESERVES: Spec = keys! {
+    # "Reserves by class", "The classes are those of [page LR027](phase1.md#page-lr027).";
+    "low medium high life": Number(Q::AMOUNT), Is(0.0), "The reserves of that class";
+    "callable_charge": Number(Q::AMOUNT), Is(0.0), "The charge on the callable assets behind them, before tax";
+};
+
+const CONTRACTS: Spec = keys! {
+    # "Phase I's in-force file", "[Contracts](phase1.md#contracts) lists its columns.";
+    ..: TableFile::KEYS;
+    ..: AgeBasis::KEYS;
+};
+
+const CASH_FLOWS: Spec = keys! {
+    # "Fixed cash flows", "These are [liabilities](phase1.md#fixed-cash-flows) that do not depend on the scenario.";
+    ..: TableFile::KEYS;
+    "valuation_rate": Number(Q::GROWTH), Required, "The rate at which they are reserved";
+    "risk": Words(&Risk::NAMED), Else("`medium`"), "Their class on page LR027";
+};
+
+pub(crate) const KEYS: Spec = keys! {
+    # "The Phase I section", "[C-3 Phase I](phase1.md) needs `inforce`, `cash_flows` or both.";
+    "inforce": CONTRACTS, Else("none"), "The contracts" => Inforce;
+    "cash_flows": CASH_FLOWS, Else("none"), "Liabilities given as cash flows" => Inforce;
+    "products": Named(&products::KEYS), Else("none"), "The contracts' products" => Products;
+    "assets": assets::KEYS, Required, "The holdings and their management" => Assumptions;
+    "measure": Words(&Measure::NAMED), Else("by the number of scenarios"), "How the ranked scores give the charge";
+    "cte_level": Level, Else("90"), "The level of the `cte` measure";
+    "add_portfolios_by": Words(&Adding::NAMED), First, "Whether portfolios are added before or after scoring. Both results are shown";
+    "skip_year_zero": Flag, No, "Whether to leave year 0 out of the minimum, so that a score can be negative";
+    "closing_rates": Flag, No, "Whether to discount a year at its closing yield";
+    "annual_effective": Flag, No, "Whether to convert the yield from bond-equivalent first";
+    "interest_maintenance_reserve": Either(&[Number(Q::SIGNED_AMOUNT), Named(&Number(Q::SIGNED_AMOUNT))]), Else("none"), "The amount at the valuation date, or one for each portfolio";
+    "maintenance_years": Whole(1, limits::YEARS), Is(10.0), "The years over which that is released evenly";
+    "phase_in": PHASE_IN, Else("none"), "A difference, after tax, whose remainder comes off the charge. `charge_unadjusted` is the charge before that";
+    "allow_any_scale": Flag, No, "Whether to accept assets of under half or over twice the reserves. Beyond 10% there is a warning";
+    ..: FACTORS;
+    "untested": RESERVES, Else("none"), "Reserves outside the model, and the callable-asset charge of line 31";
+};
 
 /// The Phase I part of a valuation.
 #[derive(Debug, Clone)]
@@ -39,7 +85,7 @@ pub struct Phase1 {
 
 fn read_scoring(section: &Section<'_>, tax_rate: f64, date: Option<Date>) -> Scoring {
     let level = section.get("cte_level").and_then(|item| item.level());
-    let measure = section.get("measure").and_then(|item| item.choice(&Measure::NAMED));
+    let measure = section.optional_choice("measure");
     if level.is_some() && !matches!(measure, Some(Measure::Cte(_))) {
         section.fault("`cte_level` has no use unless `measure` is `cte`");
     }
@@ -48,7 +94,7 @@ fn read_scoring(section: &Section<'_>, tax_rate: f64, date: Option<Date>) -> Sco
         tax_rate,
         not_phased_in: phase_in(section, "phase_in", month).map(|phase_in| phase_in.left(month)),
         measure: level.map(Measure::Cte).or(measure),
-        adding: section.choice("add_portfolios_by", &Adding::NAMED),
+        adding: section.choice("add_portfolios_by"),
         skips_year_zero: section.flag("skip_year_zero"),
         closing_rates: section.flag("closing_rates"),
         annual_effective: section.flag("annual_effective"),
@@ -59,9 +105,7 @@ fn read_scoring(section: &Section<'_>, tax_rate: f64, date: Option<Date>) -> Sco
 pub(crate) fn read_factors(section: &Section<'_>, year: i32) -> [f64; 3] {
     let mut factors = Lr027::prescribed_factors(year, section.flag("unqualified_opinion"));
     let [low, medium, high] = &mut factors;
-    section
-        .section("factors")
-        .replace(Quantity::FEE, [("low", low), ("medium", medium), ("high", high)]);
+    section.section("factors").replace([("low", low), ("medium", medium), ("high", high)]);
     factors
 }
 
@@ -77,18 +121,17 @@ pub(crate) fn read_phase1(
     );
     let untested = section.section("untested");
     let products = products::read_products(section);
-    let assets = section.need("assets").map(|item| AssetKeys::read(&item.section()));
+    let assets = section.get("assets").map(|item| AssetKeys::read(&item.section()));
     let mut page = Lr027 {
         factors,
         product_risks: products.iter().map(|product| product.risk).collect(),
         stated_risk: Risk::Medium,
-        untested: Risk::NAMED.map(|(class, _)| untested.number_or(class, Quantity::AMOUNT, 0.0)),
-        untested_callable: untested.number_or("callable_charge", Quantity::AMOUNT, 0.0),
+        untested: Risk::NAMED.map(|(class, _)| untested.number(class)),
+        untested_callable: untested.number("callable_charge"),
     };
     let (allows_any_scale, maintenance) =
         (section.flag("allow_any_scale"), section.get("interest_maintenance_reserve"));
-    let maintenance_years =
-        section.optional_whole("maintenance_years", 1..=limits::YEARS).unwrap_or(10);
+    let maintenance_years = section.whole("maintenance_years");
 
     if let Some(item) = section.get("maintenance_years").filter(|_| maintenance.is_none()) {
         item.warn("unused_key", "not used without an `interest_maintenance_reserve`");
@@ -96,15 +139,14 @@ pub(crate) fn read_phase1(
 
     let mut portfolios: BTreeMap<String, Portfolio> = BTreeMap::new();
     if let Some(keys) = section.get("inforce").map(|item| item.section()) {
-        let (basis, file) = (AgeBasis::read(&keys), TableFile::from_keys(&keys));
+        let (basis, file) = (keys.choice("age_basis"), TableFile::from_keys(&keys));
         file.and_then(|file| {
             inforce::add_contracts(&file, &products, (date, basis), &mut portfolios, findings)
         });
     }
     if let Some(keys) = section.get("cash_flows").map(|item| item.section()) {
-        let rate = keys.number("valuation_rate", Quantity::GROWTH);
-        page.stated_risk =
-            keys.get("risk").and_then(|item| item.choice(&Risk::NAMED)).unwrap_or(Risk::Medium);
+        let rate = keys.number("valuation_rate");
+        page.stated_risk = keys.optional_choice("risk").unwrap_or(Risk::Medium);
         TableFile::from_keys(&keys).zip(date).and_then(|(file, date)| {
             inforce::add_stated(&file, date, rate, &mut portfolios, findings)
         });
@@ -156,7 +198,7 @@ fn add_maintenance_reserve(item: &Item<'_>, portfolios: &mut BTreeMap<String, Po
         if item.is_table() { item.section().entries() } else { vec![(only.as_str(), item.clone())] }
     {
         match portfolios.get_mut(name) {
-            Some(portfolio) => portfolio.maintenance_reserve = item.number(Quantity::SIGNED_AMOUNT),
+            Some(portfolio) => portfolio.maintenance_reserve = item.number(),
             None => item.fault(
                 "needs the name of a portfolio that has liabilities, as in { annuities = 1000 }",
             ),

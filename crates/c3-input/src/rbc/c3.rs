@@ -5,10 +5,18 @@ use c3_statutory::phase1::{FactorCharges, Lr027, Risk};
 use c3_statutory::rbc::{Factors, InterestAndMarket};
 use serde_json::Value;
 
-use crate::keys::{Item, Section};
-use crate::phase1::read_factors;
-use crate::quantity::Quantity;
+use crate::keys::{Item, Section, Spec, keys};
+use crate::phase1::{FACTORS, RESERVES, read_factors};
 use crate::text;
+
+pub(super) const KEYS: Spec = keys! {
+    # "C-3 in the RBC file", "[C-3](rbc.md#c3) comes from result folders, from reserves by class, or from both.";
+    "phase1": Path, Else("none"), "The result folder of a Phase I run";
+    "phase2": Path, Else("none"), "The result folder of a VM-21 or C-3 Phase II run";
+    "tested": RESERVES, Else("none"), "The cash flow tested reserves, in place of `phase1`";
+    "untested": RESERVES, Else("none"), "The other reserves";
+    ..: FACTORS;
+};
 
 /// A run's warnings that hold for the ratio too.
 const REPEATED: [&str; 6] = [
@@ -75,8 +83,8 @@ pub(super) fn read_interest_and_market(
     let factors = read_factors(section, edition);
     let [own, untested] = ["tested", "untested"].map(|key| {
         let keys = section.section(key);
-        let reserves = Risk::NAMED.map(|(class, _)| keys.number_or(class, Quantity::AMOUNT, 0.0));
-        (Lr027::on(factors, reserves), keys.number_or("callable_charge", Quantity::AMOUNT, 0.0))
+        let reserves = Risk::NAMED.map(|(class, _)| keys.number(class));
+        (Lr027::on(factors, reserves), keys.number("callable_charge"))
     });
     let mut by_factors = FactorCharges {
         by_class: std::array::from_fn(|class| own.0[class] + untested.0[class]),

@@ -7,9 +7,23 @@ use c3_statutory::rbc::{Assets, Breakpoints, Holding, Security, mortgage_categor
 
 use crate::assets::{Common, Kind};
 use crate::findings::{Findings, quoted, short_name};
-use crate::keys::Section;
+use crate::keys::{Section, Spec, keys};
 use crate::quantity::Quantity;
 use crate::table::{Column, Form, Optional, Row, TableFile};
+
+const METHODS: [(&str, Breakpoints); 2] = [
+    ("intrinsic_price", Breakpoints::IntrinsicPrice),
+    ("carrying_value", Breakpoints::CarryingValue),
+];
+
+pub(super) const KEYS: Spec = keys! {
+    # "C-1 in the RBC file", "[C-1](rbc.md#c1) is computed holding by holding.";
+    "holdings": List(&TableFile::PATH_OR_KEYS), Required, "The holdings files";
+    "issuers": Whole(1, u32::MAX), Else("from the column `issuer`"), "The number of issuers, for the size factor. With neither, that factor is at its highest";
+    "beta": Number(Q::between(0.0, 10.0)), Else("from the column `beta`"), "The beta of the public common stock. Without the key, one blank `beta` puts all of it at 45%, with a warning";
+    "breakpoints": Words(&METHODS), First, "How a modeled security's category is found. The second is the method before 2020";
+    "scenario_weights": List(&Number(Q::SHARE)), Else("none"), "The weights of the columns `loss_1`, `loss_2`, and so on";
+};
 
 /// A price or a loss for each 100 of par, of which `9%` would otherwise be read as 0.09.
 fn per_hundred(row: &Row<'_>, column: Option<Column>) -> Option<f64> {
@@ -191,15 +205,12 @@ fn add_holdings(
 }
 
 pub(super) fn read_assets(section: &Section<'_>) -> Assets {
-    let weights = section
-        .get("scenario_weights")
-        .map(|item| item.numbers(Quantity::SHARE))
-        .unwrap_or_default();
+    let weights = section.numbers("scenario_weights");
     if !weights.is_empty() && (weights.iter().sum::<f64>() - 1.0).abs() > 1e-6 {
         section.fault("`scenario_weights` must add up to 1");
     }
     let mut holdings = Vec::new();
-    for item in section.need("holdings").iter().flat_map(|item| item.list()) {
+    for item in section.list("holdings") {
         TableFile::from_item(&item, &Form::default())
             .and_then(|file| add_holdings(&file, &weights, &mut holdings, section.findings()));
     }
@@ -208,14 +219,8 @@ pub(super) fn read_assets(section: &Section<'_>) -> Assets {
     for issuer in holdings.iter_mut().filter_map(|one| one.issuer.as_mut()) {
         *issuer = spellings.entry(issuer.to_lowercase()).or_insert(issuer.clone()).clone();
     }
-    let methods = [
-        ("intrinsic_price", Breakpoints::IntrinsicPrice),
-        ("carrying_value", Breakpoints::CarryingValue),
-    ];
-    let (issuers, beta) = (
-        section.optional_whole("issuers", 1..=u32::MAX),
-        section.optional("beta", Quantity::between(0.0, 10.0)),
-    );
+
+    let (issuers, beta) = (section.optional_whole("issuers"), section.optional("beta"));
     let is_rated =
         |one: &Holding| matches!(one.security, Security::Bond { rating, .. } if rating.class() > 0);
     if let Some(unnamed) = holdings
@@ -238,5 +243,5 @@ pub(super) fn read_assets(section: &Section<'_>) -> Assets {
         );
         section.findings().warn("missing_part", message);
     }
-    Assets { holdings, issuers, beta, breakpoints: section.choice("breakpoints", &methods) }
+    Assets { holdings, issuers, beta, breakpoints: section.choice("breakpoints") }
 }

@@ -10,24 +10,98 @@ use c3_statutory::rbc::{
     UNCLAIMED_FACTORS, Unclaimed,
 };
 
-use crate::keys::{Item, Section};
+use crate::keys::{HEADING, Item, Section, Spec, keys};
 use crate::quantity::Quantity;
 use crate::{BadInput, Read};
 
+/// The keys that [`read_edition`] reads.
+pub(crate) const EDITION: Spec = keys! {
+    "edition": Words(&Factors::EDITIONS), First, "The edition of the RBC formula. That of 2016 has no operational risk or longevity charge";
+    "factors": Named(&Number(Q::ANY)), Else("the edition's"), "Your own value of any factor, as in `{ bond_2b = 0.02 }`";
+};
+
+const CAPITAL: Spec = keys! {
+    # "The parts of total adjusted capital", "Give each part in full, and as a positive amount if it is deducted.";
+    "capital_and_surplus": Number(Q::SIGNED_AMOUNT), Required, "Statutory capital and surplus";
+    "asset_valuation_reserve subsidiaries_asset_valuation_reserve non_admitted_affiliates": Number(Q::SIGNED_AMOUNT), Is(0.0), "This is added";
+    "dividend_liability subsidiaries_dividend_liability": Number(Q::SIGNED_AMOUNT), Is(0.0), "Half of this is added";
+    "hedging_adjustment non_tabular_discount xxx_shortfall": Number(Q::SIGNED_AMOUNT), Is(0.0), "This is deducted";
+    "surplus_notes capital_notes": Number(Q::AMOUNT), Is(0.0), "Capital notes count as far as they and the surplus notes stay within a third of the total";
+};
+
+const BY_GROUP: Spec = keys! {
+    "premium_paying paid_up extended_term": List(&Number(Q::SHARE)), Else("the article's, which are illustrative"), "The factor of each of those four";
+};
+
+const UNCLAIMED: Spec = keys! {
+    # "Unclaimed benefits", "Each [method](rbc.md#unclaimed_benefits) that is given makes its own estimate.";
+    "quick": keys! {
+        "years": Number(Q::between(0.0, 100.0)), Required, "The years over which benefits have gone unclaimed";
+        "death_claims": Number(Q::AMOUNT), Required, "A year's death claims";
+        "rate": Number(Q::FEE), Is(0.005), "The share of them that goes unclaimed";
+    }, Else("none"), "The quick method";
+    "groups": keys! {
+        "premium_paying paid_up extended_term": List(&Number(Q::AMOUNT)), Else("none"), "The amounts in force of industrial, ordinary, credit and group life";
+        "factors": BY_GROUP, Else("the article's"), "The unclaimed shares";
+        "death_benefits_paid": Number(Q::POSITIVE), Required, "A year's death benefits";
+        "reserves_released": Number(Q::AMOUNT), Required, "The reserves that those deaths released";
+    }, Else("none"), "The method by groups of policies";
+    "sampled": keys! {
+        "net_amount_at_risk policies": Number(Q::AMOUNT), Required, "The company's total";
+        "samples": List(&keys! {
+            "net_amount_at_risk policies": Number(Q::POSITIVE), Required, "The sample's total";
+            "unclaimed": Number(Q::AMOUNT), Required, "The unclaimed benefits found, less their reserves";
+            "indeterminate": Number(Q::AMOUNT), Is(0.0), "The policies that could not be decided";
+            "unclaimed_terminated": Number(Q::AMOUNT), Else("none"), "The unclaimed benefits found among terminated policies";
+            "years": Number(Q::between(1.0, 100.0)), Else("required with `unclaimed_terminated`"), "The years to scale that by";
+        }), Required, "The samples";
+    }, Else("none"), "The method by samples";
+};
+
+pub(crate) const KEYS: Spec = keys! {
+    # "The RBC file", "This is the file that [`c3 rbc`](rbc.md) reads.";
+    ..: HEADING;
+    ..: EDITION;
+    "total_adjusted_capital": Either(&[Number(Q::SIGNED_AMOUNT), CAPITAL]), Required, "Total adjusted capital";
+    "after_tax": keys! {
+        "c0 c1o c1cs c2 c3a c3b c3c c4a c4b": Number(Q::AMOUNT), Else("computed"), "That component, after tax";
+    }, Else("none"), "Components that are stated, and not computed";
+    "line_17": Number(Q::AMOUNT), Else("none"), "Line 17 of page LR027, before tax. With a stated `c3a`, the second Phase I test needs it";
+    "subsidiaries_c4a": Number(Q::AMOUNT), Is(0.0), "The subsidiaries' C-4a, which offsets operational risk";
+    "ag48_shortfall": Number(Q::AMOUNT), Is(0.0), "The primary security shortfall under AG 48";
+    "c1": holdings::KEYS, Else("none"), "Asset risk";
+    "c2": keys! {
+        "individual_flexible individual_term individual_permanent": Number(Q::AMOUNT), Is(0.0), "The net amount at risk on individual life: with pricing flexibility, and term and permanent without it";
+        "group_short group_long": Number(Q::AMOUNT), Is(0.0), "The net amount at risk on group life whose rates are fixed for up to 36 months, and for longer";
+        "longevity_reserves": Number(Q::AMOUNT), Is(0.0), "The reserves of life-contingent annuities";
+    }, Else("none"), "Insurance risk";
+    "c3": c3::KEYS, Else("none"), "Interest rate and market risk";
+    "c4": keys! {
+        "life_premiums annuity_considerations health_premiums separate_account_liabilities": Number(Q::AMOUNT), Is(0.0), "That amount";
+    }, Else("none"), "Business risk";
+    "exposures": List(&keys! {
+        "component": Words(&Component::NAMED), Required, "The component that it belongs to";
+        "name": Text, Required, "Its name in the report";
+        "amount": Number(Q::SIGNED_AMOUNT), Required, "The exposure";
+        "factor tax_factor": Number(Q::SHARE), Required, "Its factor before tax, and the share of the charge that tax takes off";
+    }), Else("none"), "Any other charges, C-0, C-3b and C-4b among them";
+    "prior": keys! {
+        "last_year three_years_ago": keys! {
+            "total_adjusted_capital": Number(Q::SIGNED_AMOUNT), Required, "That year's total adjusted capital";
+            "authorized_control_level": Number(Q::AMOUNT), Required, "That year's authorized control level";
+        }, Else("none"), "That year's figures";
+    }, Else("none"), "Earlier years, for the trend test";
+    "unclaimed_benefits": UNCLAIMED, Else("none"), "Estimates of unclaimed death benefits";
+};
+
 /// Reads the file, and the holdings and results that it names.
 pub fn read_company(file: &Path) -> Result<Read<Company>, BadInput> {
-    Read::from_toml(file, read)
-}
-
-fn amount(section: &Section<'_>, key: &'static str) -> f64 {
-    section.number_or(key, Quantity::AMOUNT, 0.0)
+    Read::from_toml(file, &KEYS, read)
 }
 
 /// The keys `edition` and `[factors]`.
-pub(crate) fn read_edition(top: &Section<'_>, usual: i32) -> Factors {
-    let mut factors = Factors::of(
-        top.get("edition").and_then(|item| item.choice(&Factors::EDITIONS)).unwrap_or(usual),
-    );
+pub(crate) fn read_edition(top: &Section<'_>) -> Factors {
+    let mut factors = Factors::of(top.choice("edition"));
     let stated = top.section("factors");
     for (name, built_in) in factors.names() {
         let quantity = match built_in {
@@ -37,97 +111,85 @@ pub(crate) fn read_edition(top: &Section<'_>, usual: i32) -> Factors {
             _ => Quantity::AMOUNT,
         };
         let quantity = if name == "concentration_class_1" { Quantity::SHARE } else { quantity };
-        stated.optional(name, quantity).into_iter().for_each(|value| factors.set(name, value));
+        stated.get(name).inspect(|item| factors.set(name, item.number_as(quantity)));
     }
     factors
 }
 
 fn read_capital(item: &Item<'_>) -> Capital {
     if !item.is_table() {
-        return Capital::Stated(item.number(Quantity::SIGNED_AMOUNT));
+        return Capital::Stated(item.number());
     }
     let section = item.section();
-    section.need("capital_and_surplus");
     Capital::Parts {
-        parts: CAPITAL_PARTS.map(|(key, ..)| section.number_or(key, Quantity::SIGNED_AMOUNT, 0.0)),
-        surplus_notes: amount(&section, "surplus_notes"),
-        capital_notes: amount(&section, "capital_notes"),
+        parts: CAPITAL_PARTS.map(|(key, ..)| section.number(key)),
+        surplus_notes: section.number("surplus_notes"),
+        capital_notes: section.number("capital_notes"),
     }
 }
 
 fn read_exposure(item: &Item<'_>) -> Option<Charge> {
     let section = item.section();
-    let (name, component) = (
-        section.need("name").and_then(|item| item.text()),
-        section.need("component").and_then(|item| item.choice(&Component::NAMED)),
-    );
-    let (exposure, factor) = (
-        section.number("amount", Quantity::SIGNED_AMOUNT),
-        section.number("factor", Quantity::SHARE),
-    );
-    let tax_factor = section.number("tax_factor", Quantity::SHARE);
+    let (name, component) = (section.text("name"), section.optional_choice("component"));
+    let (exposure, factor) = (section.number("amount"), section.number("factor"));
+    let tax_factor = section.number("tax_factor");
     Some(Charge::new(component?, name?.to_owned(), Some(exposure), exposure * factor, tax_factor))
 }
 
 fn read_insurance(keys: &Section<'_>, factors: &Factors) -> Insurance {
-    let longevity_reserves = amount(keys, "longevity_reserves");
+    let longevity_reserves = keys.number("longevity_reserves");
     if longevity_reserves > 0.0 && factors.edition == 2016 {
         let message = "The 2016 edition has no factors of its own for `longevity_reserves`.";
         keys.findings().warn("unused_key", message);
     }
-    Insurance { at_risk: Insurance::CATEGORIES.map(|key| amount(keys, key)), longevity_reserves }
+    Insurance { at_risk: Insurance::CATEGORIES.map(|key| keys.number(key)), longevity_reserves }
 }
 
 fn read_sample(item: &Item<'_>) -> Sample {
     let section = item.section();
     let terminated = section
-        .optional("unclaimed_terminated", Quantity::AMOUNT)
-        .map_or(0.0, |amount| amount * section.number("years", Quantity::between(1.0, 100.0)));
-    let policies =
-        section.number("policies", Quantity::POSITIVE) - amount(&section, "indeterminate");
+        .optional("unclaimed_terminated")
+        .map_or(0.0, |amount| amount * section.number("years"));
+    let policies = section.number("policies") - section.number("indeterminate");
     if policies <= 0.0 {
         section.fault("every policy is indeterminate");
     }
     Sample {
-        unclaimed: section.number("unclaimed", Quantity::AMOUNT) + terminated,
-        net_amount_at_risk: section.number("net_amount_at_risk", Quantity::POSITIVE),
+        unclaimed: section.number("unclaimed") + terminated,
+        net_amount_at_risk: section.number("net_amount_at_risk"),
         policies,
     }
 }
 
 fn read_unclaimed(section: &Section<'_>) -> Vec<Unclaimed> {
     let quick = |keys: Section<'_>| Unclaimed::Quick {
-        years: keys.number("years", Quantity::between(0.0, 100.0)),
-        death_claims: keys.number("death_claims", Quantity::AMOUNT),
-        rate: keys.number_or("rate", Quantity::FEE, 0.005),
+        years: keys.number("years"),
+        death_claims: keys.number("death_claims"),
+        rate: keys.number("rate"),
     };
     let groups = |keys: Section<'_>| {
         let (mut in_force, mut factors, stated) =
             ([[0.0; 4]; 3], UNCLAIMED_FACTORS, keys.section("factors"));
         for (at, key) in ["premium_paying", "paid_up", "extended_term"].into_iter().enumerate() {
-            keys.replace_list(key, Quantity::AMOUNT, &mut in_force[at]);
-            stated.replace_list(key, Quantity::SHARE, &mut factors[at]);
+            keys.replace_list(key, &mut in_force[at]);
+            stated.replace_list(key, &mut factors[at]);
         }
-        let death_benefits_paid = keys.number("death_benefits_paid", Quantity::POSITIVE);
-        let reserves_released = keys.number("reserves_released", Quantity::AMOUNT);
+        let death_benefits_paid = keys.number("death_benefits_paid");
+        let reserves_released = keys.number("reserves_released");
         if reserves_released > death_benefits_paid {
             keys.fault("`reserves_released` is more than `death_benefits_paid`");
         }
         Unclaimed::Groups { in_force, factors, reserves_released, death_benefits_paid }
     };
     let samples = |keys: Section<'_>| {
-        let samples: Vec<Sample> = keys
-            .need("samples")
-            .iter()
-            .flat_map(Item::list)
-            .map(|item| read_sample(&item))
-            .collect();
+        let samples: Vec<Sample> =
+            keys.list("samples").into_iter().map(|item| read_sample(&item)).collect();
         if samples.is_empty() && keys.get("samples").is_some() {
             keys.fault("needs at least one sample");
         }
         Unclaimed::Samples {
-            net_amount_at_risk: keys.number("net_amount_at_risk", Quantity::AMOUNT),
-            policies: keys.number("policies", Quantity::AMOUNT),
+            net_amount_at_risk: keys.number("net_amount_at_risk"),
+            policies: keys.number("policies"),
             samples,
         }
     };
@@ -139,20 +201,15 @@ fn read_unclaimed(section: &Section<'_>) -> Vec<Unclaimed> {
 }
 
 fn read(top: &Section<'_>) -> Option<Company> {
-    top.need("format");
-    let (factors, given) =
-        (read_edition(top, Factors::EDITIONS[0].1), |key| top.get(key).map(|item| item.section()));
+    let (factors, given) = (read_edition(top), |key| top.get(key).map(|item| item.section()));
     let (after_tax, prior) = (top.section("after_tax"), top.section("prior"));
     let margin = |key| {
         let year = prior.get(key)?.section();
-        Some(
-            year.number("total_adjusted_capital", Quantity::SIGNED_AMOUNT)
-                - year.number("authorized_control_level", Quantity::AMOUNT),
-        )
+        Some(year.number("total_adjusted_capital") - year.number("authorized_control_level"))
     };
-    let stated = Component::NAMED.map(|(key, _)| after_tax.optional(key, Quantity::AMOUNT));
+    let stated = Component::NAMED.map(|(key, _)| after_tax.optional(key));
     let line_17 = top.get("line_17").map(|item| {
-        let line_17 = item.number(Quantity::AMOUNT);
+        let line_17 = item.number();
         match stated[Component::C3a as usize] {
             None => item.fault("goes with a `c3a` that is stated under [after_tax]"),
             // The 1 is for rounding.
@@ -164,29 +221,28 @@ fn read(top: &Section<'_>) -> Option<Company> {
         line_17
     });
     Some(Company {
-        name: top.get("name").and_then(|item| item.text()).map(str::to_owned),
+        name: top.text("name").map(str::to_owned),
         stated,
         assets: given("c1").map(|keys| holdings::read_assets(&keys)),
         insurance: given("c2").map(|keys| read_insurance(&keys, &factors)),
         interest_and_market: given("c3").map(|keys| c3::read_interest_and_market(&keys, &factors)),
         business: given("c4").map(|keys| Business {
-            life_premiums: amount(&keys, "life_premiums"),
-            annuity_considerations: amount(&keys, "annuity_considerations"),
-            health_premiums: amount(&keys, "health_premiums"),
-            separate_account_liabilities: amount(&keys, "separate_account_liabilities"),
+            life_premiums: keys.number("life_premiums"),
+            annuity_considerations: keys.number("annuity_considerations"),
+            health_premiums: keys.number("health_premiums"),
+            separate_account_liabilities: keys.number("separate_account_liabilities"),
         }),
         other_charges: top
-            .get("exposures")
-            .iter()
-            .flat_map(Item::list)
+            .list("exposures")
+            .into_iter()
             .filter_map(|item| read_exposure(&item))
             .collect(),
-        subsidiaries_c4a: amount(top, "subsidiaries_c4a"),
-        ag48_shortfall: amount(top, "ag48_shortfall"),
+        subsidiaries_c4a: top.number("subsidiaries_c4a"),
+        ag48_shortfall: top.number("ag48_shortfall"),
         line_17,
         prior_margins: ["last_year", "three_years_ago"].map(margin),
         unclaimed: read_unclaimed(&top.section("unclaimed_benefits")),
         factors,
-        capital: read_capital(&top.need("total_adjusted_capital")?),
+        capital: read_capital(&top.get("total_adjusted_capital")?),
     })
 }

@@ -7,17 +7,57 @@ use c3_scenarios::airg::{
 };
 use c3_scenarios::{Origin, Sampling, year_end};
 
-use super::models::{Generated, IMPOSSIBLE, Keys, read_correlations};
-use crate::keys::Section;
+use super::models::{CORRELATIONS, Generated, IMPOSSIBLE, Keys, read_correlations};
+use crate::keys::{Section, Spec, keys};
 use crate::limits;
 use crate::quantity::Quantity;
 
+pub(super) const RANDOM: Spec = keys! {
+    "count": Whole(1, limits::SCENARIOS), Else("required without `subset`"), "The number of scenarios";
+    "subset": Words(&[("1000", 1000_usize), ("500", 500), ("200", 200), ("50", 50)]), Else("none"), "The significance subset of this size, ranked over 30 years";
+    "seed": Whole(0, u32::MAX), Else("the workbook's own random numbers"), "A seed for other random numbers";
+};
+
+pub(super) const KEYS: Spec = keys! {
+    "mean_reversion": Number(Q::rate(0.0001, 0.2)), Else("built in for dates in 2019 to 2026"), "The mean reversion point of the 20-year rate";
+    "bounds": Words(&[("2016", Bounds::From2016), ("2014", Bounds::Before2016)]), First, "Whether the long rate is bounded after its drift, as in workbooks since April 2016, or before it";
+    "parameters": PARAMETERS, Else("the Academy's"), "Your own parameters, as in `parameters.us.tau = 0.14`";
+};
+
+const POSITIVE: Spec = Spec::Number(Quantity::rate(1e-6, 2.0));
+
+const PARAMETERS: Spec = keys! {
+    # "The generator's parameters", "The names are the Academy's symbols, and the defaults are its values.";
+    "rates": keys! {
+        "beta1 beta2 beta3": Number(Q::SHARE), Else("the Academy's"), "The mean reversion strengths of the log long rate, the slope and the log volatility";
+        "sigma2 sigma3": Number(Q::SHARE), Else("the Academy's"), "The volatilities of the slope and of the log volatility";
+        "psi phi": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The slope's pull on the long rate, and the long rate's on the slope";
+        "tau2": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The mean reversion point of the slope";
+        "theta": Number(Q::between(0.0, 2.0)), Else("the Academy's"), "The power of the long rate in the slope's volatility";
+        "tau3 start_volatility": POSITIVE, Else("the Academy's"), "The mean reversion point and the opening value of the long rate's monthly volatility";
+        "rho12 rho13 rho23": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The correlations of the three shocks";
+        "long_min long_max": POSITIVE, Else("the Academy's"), "The bounds of the long rate";
+        "short_min": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The least 1-year rate";
+        "floor": Number(Q::SHARE), Else("the Academy's"), "The floor under every yield";
+    }, Else("the Academy's"), "The interest rate model";
+    "us int small aggr": keys! {
+        "tau start_volatility": POSITIVE, Else("the Academy's"), "The long-run and the opening volatility";
+        "phi sigma_v": Number(Q::SHARE), Else("the Academy's"), "The log volatility's mean reversion strength, and its monthly standard deviation";
+        "a b c": Number(Q::between(-3.0, 3.0)), Else("the Academy's"), "The drift is a + b x volatility + c x its square";
+        "volatility_min volatility_max volatility_max_before": POSITIVE, Else("the Academy's"), "The bounds of the volatility, and its upper bound before the shock";
+    }, Else("the Academy's"), "That equity class";
+    "money intgov ltcorp": keys! {
+        "kappa sigma": Number(Q::rate(-0.2, 0.5)), Else("the Academy's"), "The spread over its Treasury yield, and the size of its shock";
+        "duration": Number(Q::between(-30.0, 30.0)), Else("the Academy's"), "Its loss for a rise in that yield";
+    }, Else("the Academy's"), "That bond fund";
+    "correlations": CORRELATIONS, Else("the Academy's"), "The 11 fund shocks: volatility and then return for each equity class, and then the bond funds";
+};
+
 pub(super) fn random(keys: &Keys<'_>) -> Option<Generated> {
-    let (section, seed) = (keys.section, keys.seed());
-    let sizes = [("1000", 1000), ("500", 500), ("200", 200), ("50", 50)];
+    let (section, seed) = (keys.section, keys.section.optional_whole("seed").map(u64::from));
     let (count, subset) = match (section.get("count"), section.get("subset")) {
-        (Some(count), None) => (count.whole(1..=limits::SCENARIOS), None),
-        (None, Some(subset)) => (0, subset.choice(&sizes)),
+        (Some(count), None) => (count.whole(), None),
+        (None, Some(subset)) => (0, subset.choice()),
         _ => {
             section.fault("needs either `count` or `subset`");
             (0, None)
@@ -67,10 +107,9 @@ fn read_airg(keys: &Keys<'_>) -> Option<(Airg, Origin)> {
             );
             f64::NAN
         }
-        _ => section.number("mean_reversion", Quantity::rate(0.0001, 0.2)),
+        _ => section.number("mean_reversion"),
     };
-    let bounds =
-        section.choice("bounds", &[("2016", Bounds::From2016), ("2014", Bounds::Before2016)]);
+    let bounds = section.choice("bounds");
     let parameters = read_parameters(&section.section("parameters"));
     if !keys.are_sound() {
         return None;
@@ -90,63 +129,51 @@ fn read_airg(keys: &Keys<'_>) -> Option<(Airg, Origin)> {
 }
 
 fn read_parameters(section: &Section<'_>) -> Parameters {
-    const SIGNED: Quantity = Quantity::between(-1.0, 1.0);
-    const POSITIVE: Quantity = Quantity::rate(1e-6, 2.0);
     let mut parameters = Parameters::default();
 
     let (keys, p) = (section.section("rates"), &mut parameters.rates);
-    keys.replace(
-        Quantity::SHARE,
-        [("beta1", &mut p.beta1), ("beta2", &mut p.beta2), ("beta3", &mut p.beta3)],
-    );
-    keys.replace(
-        Quantity::SHARE,
-        [("sigma2", &mut p.sigma2), ("sigma3", &mut p.sigma3), ("floor", &mut p.floor)],
-    );
-    keys.replace(
-        SIGNED,
-        [
-            ("psi", &mut p.psi),
-            ("phi", &mut p.phi),
-            ("tau2", &mut p.tau2),
-            ("short_min", &mut p.short_min),
-        ],
-    );
-    keys.replace(
-        SIGNED,
-        [("rho12", &mut p.rho12), ("rho13", &mut p.rho13), ("rho23", &mut p.rho23)],
-    );
-    keys.replace(Quantity::between(0.0, 2.0), [("theta", &mut p.theta)]);
-    keys.replace(POSITIVE, [("tau3", &mut p.tau3), ("start_volatility", &mut p.start_volatility)]);
-    keys.replace(POSITIVE, [("long_min", &mut p.long_min), ("long_max", &mut p.long_max)]);
+    keys.replace([
+        ("beta1", &mut p.beta1),
+        ("beta2", &mut p.beta2),
+        ("beta3", &mut p.beta3),
+        ("sigma2", &mut p.sigma2),
+        ("sigma3", &mut p.sigma3),
+        ("floor", &mut p.floor),
+        ("psi", &mut p.psi),
+        ("phi", &mut p.phi),
+        ("tau2", &mut p.tau2),
+        ("short_min", &mut p.short_min),
+        ("rho12", &mut p.rho12),
+        ("rho13", &mut p.rho13),
+        ("rho23", &mut p.rho23),
+        ("theta", &mut p.theta),
+        ("tau3", &mut p.tau3),
+        ("start_volatility", &mut p.start_volatility),
+        ("long_min", &mut p.long_min),
+        ("long_max", &mut p.long_max),
+    ]);
     if p.long_min > p.long_max {
         keys.fault("`long_min` is above `long_max`");
     }
 
     for (name, p) in FUNDS.into_iter().zip(&mut parameters.equity) {
         let keys = section.section(name);
-        keys.replace(Quantity::SHARE, [("phi", &mut p.phi), ("sigma_v", &mut p.sigma_v)]);
-        keys.replace(
-            Quantity::between(-3.0, 3.0),
-            [("a", &mut p.a), ("b", &mut p.b), ("c", &mut p.c)],
-        );
-        keys.replace(
-            POSITIVE,
-            [("tau", &mut p.tau), ("start_volatility", &mut p.start_volatility)],
-        );
-        keys.replace(
-            POSITIVE,
-            [("volatility_min", &mut p.volatility_min), ("volatility_max", &mut p.volatility_max)],
-        );
-        keys.replace(POSITIVE, [("volatility_max_before", &mut p.volatility_max_before)]);
+        keys.replace([("phi", &mut p.phi), ("sigma_v", &mut p.sigma_v)]);
+        keys.replace([("a", &mut p.a), ("b", &mut p.b), ("c", &mut p.c)]);
+        keys.replace([("tau", &mut p.tau), ("start_volatility", &mut p.start_volatility)]);
+        keys.replace([
+            ("volatility_min", &mut p.volatility_min),
+            ("volatility_max", &mut p.volatility_max),
+        ]);
+        keys.replace([("volatility_max_before", &mut p.volatility_max_before)]);
         if p.volatility_min > p.volatility_max {
             keys.fault("`volatility_min` is above `volatility_max`");
         }
     }
     for (name, p) in FUNDS[4..].iter().zip(&mut parameters.bonds) {
         let keys = section.section(name);
-        keys.replace(Quantity::rate(-0.2, 0.5), [("kappa", &mut p.kappa), ("sigma", &mut p.sigma)]);
-        keys.replace(Quantity::between(-30.0, 30.0), [("duration", &mut p.duration)]);
+        keys.replace([("kappa", &mut p.kappa), ("sigma", &mut p.sigma)]);
+        keys.replace([("duration", &mut p.duration)]);
     }
     if let Some(item) = section.get("correlations") {
         parameters.fund_correlations = read_correlations(&item, 11);

@@ -3,9 +3,13 @@
 use c3_scenarios::{Curve, Tenor, year_end};
 use jiff::civil::{Date, Weekday};
 
-use crate::keys::Item;
+use crate::keys::{Item, Spec};
 use crate::quantity::Quantity;
 use crate::table::{Form, TableFile};
+
+/// Ten yields, or a file.
+pub(super) const CURVE: Spec =
+    Spec::Either(&[Spec::List(&Spec::Number(Quantity::YIELD)), TableFile::PATH_OR_KEYS]);
 
 /// No weekend with a holiday leaves a longer gap between two of the Treasury's days.
 const LONGEST_GAP: i32 = 4;
@@ -28,7 +32,7 @@ pub(super) fn read(item: &Item<'_>, date: Option<Date>) -> Option<Curve> {
         let count = yields.len();
         item.fault(format!("has {count} yields; it needs ten, for 3 and 6 months and 1, 2, 3, 5, 7, 10, 20 and 30 years"));
     };
-    item.numbers(Quantity::YIELD).try_into().map_err(wrong_length).ok()
+    item.numbers().try_into().map_err(wrong_length).ok()
 }
 
 /// The yields of the last day up to `date`. The file has them in percent.

@@ -11,8 +11,17 @@ use super::cells::Cells;
 use super::long::LongFile;
 use super::{Needs, Numbers, opening};
 use crate::findings::{BadInput, Findings, short_name};
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::table::{Form, TableFile};
+
+pub(super) const KEYS: Spec = keys! {
+    "generator": Words(&[("goes", Generator::Goes), ("academy", Generator::Academy)]), Else("found from the files"), "Their generator, where the layout does not show it";
+    "sampling": Words(&[("unknown", Sampling::Unknown), ("random", Sampling::Random), ("picked", Sampling::Picked)]), Else("a cache's own, or else `unknown`"), "How they were drawn, which decides whether the standard errors hold";
+    "layout": Words(&Layout::NAMED), Else("found from the files' names, with a warning"), "What a folder holds";
+    "suffix": Text, Else("none"), "What follows the name of each file in a folder";
+    "columns": Named(&List(&Text)), Else("our own names"), "For `scenario`, `month` or a series, its column, or several columns to add up";
+    ..: Form::KEYS;
+};
 
 /// What a folder of the Academy's files holds for each fund.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,11 +83,6 @@ pub(super) trait Source {
 
 impl Import {
     pub(super) fn from_keys(section: &Section<'_>, files: &Item<'_>) -> Option<Self> {
-        let samplings = [
-            ("unknown", Sampling::Unknown),
-            ("random", Sampling::Random),
-            ("picked", Sampling::Picked),
-        ];
         let column = |(name, item): (&str, Item<'_>)| {
             (
                 name.to_lowercase(),
@@ -97,17 +101,11 @@ impl Import {
             }
         }
         Some(Self {
-            layout: section.get("layout").and_then(|item| item.choice(&Layout::NAMED)),
-            suffix: section
-                .get("suffix")
-                .and_then(|item| item.text())
-                .unwrap_or_default()
-                .to_owned(),
+            layout: section.optional_choice("layout"),
+            suffix: section.text("suffix").unwrap_or_default().to_owned(),
             columns: section.section("columns").entries().into_iter().map(column).collect(),
-            sampling: section.get("sampling").and_then(|item| item.choice(&samplings)),
-            generator: section.get("generator").and_then(|item| {
-                item.choice(&[("goes", Generator::Goes), ("academy", Generator::Academy)])
-            }),
+            sampling: section.optional_choice("sampling"),
+            generator: section.optional_choice("generator"),
             numbers: None,
             form: Form::from_keys(section),
             paths: paths?,

@@ -24,8 +24,26 @@ pub use numbers::Numbers;
 pub use opening::Opening;
 
 use crate::findings::{BadInput, Findings, quoted, suggestion};
-use crate::keys::Section;
+use crate::keys::{Section, Spec, keys};
 use crate::{Read, Valuation, limits};
+
+pub(crate) const KEYS: Spec = keys! {
+    # "A set of scenarios", "[Scenarios](scenarios.md) come from either a `model` or `files`.";
+    "model": Words(&models::MODELS), Else("required without `files`"), "The generator";
+    "files": List(&Path), Else("required without `model`"), "Files and folders. Each may hold some of the scenarios, or some of the series";
+    "numbers": List(&Either(&[Whole(0, u32::MAX), Text])), Else("all"), "The scenarios to keep, as in `[\"1-100\", 250]`. More than one item makes the set a picked one";
+    ("files" = ""): keys! { ..: opening::KEYS; ..: import::KEYS; };
+    ..: models::KEYS;
+};
+
+pub(crate) const FILE_KEYS: Spec = keys! {
+    # "A scenario file", "This is a source for [`c3 scenarios`](scenarios.md#c3-scenarios). A whole valuation file will also do.";
+    "format": Whole(1, 1), Is(1.0), "The version of the file's layout";
+    "name": Text, Else("none"), "A title";
+    "valuation_date": Date, Else("none"), "The date that chooses a built-in curve and mean reversion point";
+    "horizon_years": Whole(1, limits::YEARS), Else("required for a model"), "The length of the scenarios";
+    "scenarios": KEYS, Required, "The set";
+};
 
 /// What is wanted of a set.
 #[derive(Debug, Clone, Default)]
@@ -107,13 +125,13 @@ pub(crate) fn check_prescribed(set: &ScenarioSet, year: i32, findings: &Findings
 
 /// The set of a TOML file, which needs only `[scenarios]` and, for a model, `horizon_years`.
 pub fn read_scenario_file(file: &Path) -> Result<Read<ScenarioSet>, BadInput> {
-    Read::from_toml(file, |top| {
+    Read::from_toml(file, &FILE_KEYS, |top| {
         let date = top.get("valuation_date").and_then(|item| item.date());
-        let years = top.get("horizon_years").map(|item| item.whole(1..=limits::YEARS) as usize);
-        let section = top.need("scenarios")?.section();
+        let years = top.get("horizon_years").map(|item| item.whole() as usize);
+        let section = top.get("scenarios")?.section();
         let mut months = years.map(|years| 12 * years);
         top.get("name");
-        if top.get("rules").is_some() {
+        if top.has("rules") {
             // A whole valuation file, whose contracts may set the horizon.
             top.skip_the_rest();
             months = months.or_else(|| Some(12 * Valuation::read(file).ok()?.horizon_years));

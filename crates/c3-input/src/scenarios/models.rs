@@ -11,7 +11,7 @@ use c3_scenarios::{
 use jiff::civil::Date;
 
 use super::airg_keys;
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::limits;
 use crate::quantity::Quantity;
 
@@ -27,22 +27,77 @@ pub(super) type Generated = (Arc<dyn Model>, Vec<u32>, Origin);
 
 type ReadModel = fn(&Keys<'_>) -> Option<Generated>;
 
+pub(super) const MODELS: [(&str, ReadModel); 7] = [
+    ("airg", airg_keys::random),
+    ("airg-exclusion", airg_keys::exclusion),
+    ("rsln2", rsln2),
+    ("lognormal", lognormal),
+    ("phase1-1999", phase1),
+    ("deterministic", deterministic),
+    ("new-york-7", new_york),
+];
+
+/// A matrix or its lower triangle.
+pub(super) const CORRELATIONS: Spec =
+    Spec::List(&Spec::List(&Spec::Number(Quantity::between(-1.0, 1.0))));
+
+const RETURNS: Spec = keys! {
+    "returns": Named(&List(&Number(Q::rate(-1.0, 1.0)))), Else("none"), "Each index's returns in years 1, 2, and so on. The last continues";
+};
+
+pub(super) const KEYS: Spec = keys! {
+    ("model" = ""): keys! {
+        "curve": super::curve::CURVE, Else("built in for 31 December of 2019 to 2025"), "The ten Treasury par yields at the valuation date, or the Treasury's file of daily yields";
+    };
+    ("model" = "airg"): airg_keys::RANDOM;
+    ("model" = "airg airg-exclusion"): airg_keys::KEYS;
+    ("model" = "rsln2 lognormal phase1-1999"): keys! {
+        "count": Whole(1, limits::SCENARIOS), Required, "The number of scenarios";
+        "seed": Whole(0, u32::MAX), Is(0.0), "The seed. Each scenario has its own ChaCha8 stream, so none depends on the count, the horizon or the threads";
+    };
+    ("model" = "rsln2"): keys! {
+        "fit": Words(&RSLN2_FITS), First, "The Academy's 2005 fit with this mean return, in percent";
+        "index": Text, Else("`us`"), "The name of its one index";
+        "parameters": keys! {
+            "mu1 mu2": Number(Q::rate(-0.2, 0.2)), Else("the fit's"), "Each regime's mean log return";
+            "sd1 sd2": Number(Q::rate(0.0, 0.5)), Else("the fit's"), "Its standard deviation";
+            "p12 p21": Number(Q::SHARE), Else("the fit's"), "The chance of leaving it";
+        }, Else("the fit's"), "Monthly parameters";
+    };
+    ("model" = "lognormal"): keys! {
+        "indices": Named(&keys! {
+            "volatility": Number(Q::SHARE), Required, "Its yearly volatility";
+            "drift": Number(Q::YIELD), Else("required without `risk_neutral_rate`"), "The continuous growth of its expected value";
+        }), Required, "The indices";
+        "correlations": CORRELATIONS, Else("required for two or more"), "The matrix or its lower triangle, in the order of `indices`";
+        "risk_neutral_rate": Number(Q::YIELD), Else("real world"), "A continuous rate that replaces every drift and the curve";
+    };
+    ("model" = "phase1-1999"): keys! {
+        "start_log_variance": Number(Q::between(-20.0, -2.0)), Else("its long-run mean; unconfirmed"), "The log of the long rate's monthly variance in year 1";
+        "reset_feeds_back": Flag, No, "Whether resetting a 1-year rate under 0.4% carries into later months. The default is unconfirmed";
+    };
+    ("model" = "deterministic"): keys! {
+        "paths": List(&keys! {
+            "shift_at_once": Number(Q::rate(-0.25, 0.25)), Else("none"), "A parallel shift of the curve in month 1";
+            "shifts": List(&Number(Q::rate(-0.25, 0.25))), Else("none"), "The total shift at the end of years 1, 2, and so on. It moves in straight lines, and the last continues";
+            ..: RETURNS;
+        }), Required, "The scenarios";
+        "floor": Number(Q::YIELD), Else("none"), "A floor under every yield";
+    };
+    ("model" = "new-york-7"): keys! {
+        ..: RETURNS;
+        "greatest_fall": Number(Q::YIELD), Else("half the opening 5-year yield; unconfirmed"), "The most that the curve falls";
+        "floor": Number(Q::YIELD), Is(0.0), "A floor under every yield";
+    };
+};
+
 pub(super) fn read_model(
     section: &Section<'_>,
     model: &Item<'_>,
     date: Option<Date>,
     months: usize,
 ) -> Option<ScenarioSet> {
-    let models: [(&str, ReadModel); 7] = [
-        ("airg", airg_keys::random),
-        ("airg-exclusion", airg_keys::exclusion),
-        ("rsln2", rsln2),
-        ("lognormal", lognormal),
-        ("phase1-1999", phase1),
-        ("deterministic", deterministic),
-        ("new-york-7", new_york),
-    ];
-    let Some((name, read)) = model.choice(&models.map(|model| (model.0, model))) else {
+    let Some((name, read)) = model.one_of(&MODELS.map(|model| (model.0, model))) else {
         section.skip_the_rest();
         return None;
     };
@@ -76,14 +131,9 @@ impl Keys<'_> {
         curve.unwrap_or([f64::NAN; 10])
     }
 
-    pub(super) fn seed(&self) -> Option<u64> {
-        self.section.get("seed").map(|seed| seed.whole(0..=u32::MAX).into())
-    }
-
     /// Scenarios 1 to `count` of a seeded model, its seed, and their description.
     fn drawn(&self, title: &str) -> (Vec<u32>, u64, Origin) {
-        let (count, seed) =
-            (self.section.whole("count", 1..=limits::SCENARIOS), self.seed().unwrap_or(0));
+        let (count, seed) = (self.section.whole("count"), self.section.whole("seed").into());
         let description = format!("{title}, {count} scenarios, seed {seed}");
         ((1..=count).collect(), seed, Origin::new(description, Sampling::Random))
     }
@@ -100,8 +150,7 @@ fn index_named(name: &str, item: &Item<'_>) -> Series {
 
 /// A matrix, or its lower triangle, with 1 down the diagonal.
 pub(super) fn read_correlations(item: &Item<'_>, size: usize) -> Vec<Vec<f64>> {
-    let rows: Vec<Vec<f64>> =
-        item.list().iter().map(|row| row.numbers(Quantity::between(-1.0, 1.0))).collect();
+    let rows: Vec<Vec<f64>> = item.list().iter().map(Item::numbers).collect();
     let is_shaped =
         |(at, row): (usize, &Vec<f64>)| [at + 1, size].contains(&row.len()) && row[at] == 1.0;
     let mirrored = |(i, row): (usize, &Vec<f64>)| {
@@ -122,12 +171,12 @@ pub(super) const IMPOSSIBLE: &str =
 
 fn rsln2(keys: &Keys<'_>) -> Option<Generated> {
     let (numbers, seed, origin) = keys.drawn("Two-regime lognormal");
-    let fit = keys.section.choice("fit", &RSLN2_FITS);
+    let fit: [Regime; 2] = keys.section.choice("fit");
     let given = keys.section.section("parameters");
     let regime = |[mean, deviation, switch]: [&'static str; 3], fit: Regime| Regime {
-        mean: given.number_or(mean, Quantity::rate(-0.2, 0.2), fit.mean),
-        deviation: given.number_or(deviation, Quantity::rate(0.0, 0.5), fit.deviation),
-        switch: given.number_or(switch, Quantity::SHARE, fit.switch),
+        mean: given.number_or(mean, fit.mean),
+        deviation: given.number_or(deviation, fit.deviation),
+        switch: given.number_or(switch, fit.switch),
     };
     let regimes = [regime(["mu1", "sd1", "p12"], fit[0]), regime(["mu2", "sd2", "p21"], fit[1])];
     let index = keys.section.get("index").and_then(|item| Some(index_named(item.text()?, &item)));
@@ -142,7 +191,7 @@ fn rsln2(keys: &Keys<'_>) -> Option<Generated> {
 
 fn lognormal(keys: &Keys<'_>) -> Option<Generated> {
     let section = keys.section;
-    let rate = section.get("risk_neutral_rate").map(|rate| rate.number(Quantity::YIELD));
+    let rate = section.optional("risk_neutral_rate");
     let (numbers, seed, mut origin) =
         keys.drawn(if rate.is_some() { "Risk-neutral lognormal" } else { "Lognormal" });
     origin.risk_neutral = rate.is_some();
@@ -151,15 +200,15 @@ fn lognormal(keys: &Keys<'_>) -> Option<Generated> {
     let correlations = section.get("correlations");
     let index = |(name, item): (&str, Item<'_>)| {
         let own = item.section();
-        let drift = rate.unwrap_or_else(|| own.number("drift", Quantity::YIELD));
+        let drift = rate.unwrap_or_else(|| own.number("drift"));
         LognormalIndex {
             index: index_named(name, &item),
             drift,
-            volatility: own.number("volatility", Quantity::SHARE),
+            volatility: own.number("volatility"),
         }
     };
     let indices: Vec<_> =
-        section.need("indices")?.section().entries().into_iter().map(index).collect();
+        section.get("indices")?.section().entries().into_iter().map(index).collect();
     let rows = match &correlations {
         Some(item) => read_correlations(item, indices.len()),
         None if indices.len() == 1 => vec![vec![1.0]],
@@ -179,11 +228,7 @@ fn phase1(keys: &Keys<'_>) -> Option<Generated> {
     let (numbers, seed, origin) = keys.drawn("1999 Phase I rate model");
     let model = Phase1 {
         curve: keys.curve(),
-        start_log_variance: keys.section.number_or(
-            "start_log_variance",
-            Quantity::between(-20.0, -2.0),
-            STATIONARY_LOG_VARIANCE,
-        ),
+        start_log_variance: keys.section.number_or("start_log_variance", STATIONARY_LOG_VARIANCE),
         reset_feeds_back: keys.section.flag("reset_feeds_back"),
         seed,
     };
@@ -201,7 +246,7 @@ fn read_returns(section: &Section<'_>) -> (Vec<Series>, Vec<Vec<f64>>) {
         if item.list().is_empty() {
             item.fault("needs at least one return");
         }
-        (index_named(name, item), item.numbers(Quantity::rate(-1.0, 1.0)))
+        (index_named(name, item), item.numbers())
     };
     entries.iter().map(read).unzip()
 }
@@ -212,21 +257,16 @@ fn stated(model: Deterministic, title: &str) -> Option<Generated> {
 }
 
 fn deterministic(keys: &Keys<'_>) -> Option<Generated> {
-    let (curve, floor) = (keys.curve(), keys.section.number_or("floor", Quantity::YIELD, f64::MIN));
+    let (curve, floor) = (keys.curve(), keys.section.number_or("floor", f64::MIN));
     let (mut indices, mut paths) = (None, Vec::new());
-    for item in keys.section.need("paths")?.list() {
+    for item in keys.section.get("paths")?.list() {
         let section = item.section();
         let (named, returns) = read_returns(&section);
         if *indices.get_or_insert_with(|| named.clone()) != named {
             section.fault("every path must give returns for the same indices");
         }
-        let shifts = section
-            .get("shifts")
-            .map(|item| item.numbers(Quantity::rate(-0.25, 0.25)))
-            .unwrap_or_default();
-        let at_once = section
-            .get("shift_at_once")
-            .map(|shift| (1, shift.number(Quantity::rate(-0.25, 0.25))));
+        let shifts = section.numbers("shifts");
+        let at_once = section.get("shift_at_once").map(|shift| (1, shift.number()));
         paths.push(DeterministicPath {
             shifts: at_once.into_iter().chain((12..).step_by(12).zip(shifts)).collect(),
             returns,
@@ -247,12 +287,9 @@ fn new_york(keys: &Keys<'_>) -> Option<Generated> {
         .into_iter()
         .map(|shifts| DeterministicPath { shifts, returns: returns.clone() })
         .collect();
-    let greatest_fall = keys.section.number_or(
-        "greatest_fall",
-        Quantity::YIELD,
-        curve[Tenor::Years5 as usize] / 2.0,
-    );
-    let floor = keys.section.number_or("floor", Quantity::YIELD, 0.0);
+    let greatest_fall =
+        keys.section.number_or("greatest_fall", curve[Tenor::Years5 as usize] / 2.0);
+    let floor = keys.section.number("floor");
     let model =
         Deterministic { curve, indices, paths, lowest_shift: -greatest_fall.max(0.0), floor };
     stated(model, "The New York seven")

@@ -38,7 +38,7 @@ impl Numbers {
             if item.is_text() {
                 item.text().map(String::from)
             } else {
-                Some(item.whole(0..=u32::MAX).to_string())
+                Some(item.whole().to_string())
             }
         };
         let parts: Vec<String> = item.list().iter().filter_map(part).collect();

@@ -6,8 +6,12 @@ use serde::Serialize;
 use serde::ser::SerializeMap;
 
 use super::curve;
-use crate::keys::{Item, Section};
-use crate::quantity::Quantity;
+use crate::keys::{Item, Section, Spec, keys};
+
+pub(super) const KEYS: Spec = keys! {
+    "curve": curve::CURVE, Else("none"), "The ten par yields that the scenarios must start from, or the Treasury's file of daily yields";
+    "curve_tolerance": Number(Q::rate(0.0, 0.01)), Is(0.0005), "How far from them a yield may be";
+};
 
 /// Yields closer than this are one yield, printed twice.
 const SAME: f64 = 1e-9;
@@ -89,11 +93,7 @@ impl<'a> Expected<'a> {
         if let Some(item) = section.get("curve_tolerance").filter(|_| stated.is_none()) {
             item.warn("unused_key", "not used without `curve`");
         }
-        Self {
-            stated,
-            tolerance: section.number_or("curve_tolerance", Quantity::rate(0.0, 0.01), 0.0005),
-            date,
-        }
+        Self { stated, tolerance: section.number("curve_tolerance"), date }
     }
 
     /// Refuses a set that does not start from the stated curve, and doubts one that may be another date's.

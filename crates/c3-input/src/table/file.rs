@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::{Decimal, Table, normalized, squashed};
 use crate::findings::Findings;
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 
 /// For one column, what its codes mean.
 pub(super) type Codes = HashMap<String, String>;
@@ -22,12 +22,17 @@ pub struct Form {
 }
 
 impl Form {
+    pub(crate) const KEYS: Spec = keys! {
+        "sheet": Text, Else("the only one in use"), "A workbook's sheet";
+        "decimal": Words(&Decimal::NAMED), Else("found from the file"), "The decimal mark";
+        "date_format": Text, Else("found from the file"), "A pattern such as `%d/%m/%Y`, or `excel`. Two-digit years need one, and `%y` then runs from 1969 to 2068";
+    };
+
     pub(crate) fn from_keys(section: &Section<'_>) -> Self {
-        let text = |item: Item<'_>| item.text().map(str::to_owned);
         Self {
-            sheet: section.get("sheet").and_then(text),
-            decimal: section.get("decimal").and_then(|item| item.choice(&Decimal::NAMED)),
-            date_format: section.get("date_format").and_then(text),
+            sheet: section.text("sheet").map(str::to_owned),
+            decimal: section.optional_choice("decimal"),
+            date_format: section.text("date_format").map(str::to_owned),
         }
     }
 }
@@ -66,8 +71,18 @@ pub(crate) struct TableFile {
 }
 
 impl TableFile {
-    pub(crate) const KEYS: [&str; 8] =
-        ["file", "columns", "values", "units", "ignore", "sheet", "decimal", "date_format"];
+    pub(crate) const KEYS: Spec = keys! {
+        # "A table's file", "These keys say where an [input table](input-tables.md) is, and how it is laid out.";
+        "file": Path, Required, "The file";
+        "columns": Named(&Text), Else("our own names"), "The file's name for each of our columns, as in `{ contract_id = \"PolicyNo\" }`";
+        "values": Named(&Named(&Text)), Else("none"), "What a column's codes mean, as in `{ sex = { 1 = \"M\", 2 = \"F\" } }`";
+        "units": Either(&[Words(&Unit::NAMED), Named(&Words(&Unit::NAMED))]), Else("decimals"), "The unit of every column of rates, or of each column named";
+        "ignore": List(&Text), Else("none"), "The columns that you know to be unused. A name may end in `*`";
+        ..: Form::KEYS;
+    };
+
+    /// What [`Self::from_item`] reads.
+    pub(crate) const PATH_OR_KEYS: Spec = Spec::Either(&[Spec::Path, Self::KEYS]);
 
     /// A file that has our own names for its columns.
     pub(crate) fn new(path: &Path, form: &Form) -> Self {
@@ -84,15 +99,14 @@ impl TableFile {
         let codes = |(name, item): (&str, Item<'_>)| {
             (normalized(name), pairs(item.section()).into_iter().collect())
         };
-        let unit =
-            |(name, item): (&str, Item<'_>)| Some((normalized(name), item.choice(&Unit::NAMED)?));
+        let unit = |(name, item): (&str, Item<'_>)| Some((normalized(name), item.choice()?));
         let (units, unit_of_rates) = match section.get("units") {
             Some(item) if item.is_table() => {
                 (item.section().entries().into_iter().filter_map(unit).collect(), None)
             }
-            item => (Vec::new(), item.and_then(|item| item.choice(&Unit::NAMED))),
+            item => (Vec::new(), item.and_then(|item| item.choice())),
         };
-        let ignored = section.get("ignore").map(|item| item.list()).unwrap_or_default();
+        let ignored = section.list("ignore");
         Some(Self {
             units,
             unit_of_rates,
@@ -103,7 +117,7 @@ impl TableFile {
                 .collect(),
             values: section.section("values").entries().into_iter().map(codes).collect(),
             form: Form::from_keys(section),
-            path: section.need("file")?.path()?,
+            path: section.get("file")?.path()?,
         })
     }
 

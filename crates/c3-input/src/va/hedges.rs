@@ -4,9 +4,31 @@ use c3_projection::CalendarMonth;
 use c3_scenarios::{ScenarioSet, Series, Tenor};
 use c3_statutory::{Hedge, IndexTerms, Instrument};
 
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::month_of;
-use crate::quantity::Quantity;
+
+pub(super) const KEYS: Spec = keys! {
+    # "A hedge", "A [hedge](reinsurance-and-hedges.md#hedges) is revalued every month, and kept to expiry.";
+    "kind": Words(&[("put", "put"), ("call", "call"), ("future", "future"), ("swap", "swap")]), Required, "The instrument";
+    "notional": Number(Q::SIGNED_AMOUNT), Required, "Today's value of the index amount, or a swap's principal. It is negative for a short position, or for paying fixed";
+    "expiry": Date, Required, "The hedge settles at the end of this month";
+    "segment": Text, Else("required if there are several"), "The model segment that holds it";
+    ("kind" = "put call future"): keys! {
+        "index": Text, Required, "The index";
+        "dividend_yield": Number(Q::GROWTH), Is(0.0), "The continuous yield by which its price falls behind its total return";
+        "rate": Text, Else("`ust_1y`"), "The yield that values it, taken as a continuous rate r = 2 ln(1 + yield / 2)";
+    };
+    ("kind" = "put call"): keys! {
+        "strike": Number(Q::rate(0.01, 10.0)), Required, "The strike, as a multiple of today's price";
+        "volatility": Number(Q::rate(0.0, 2.0)), Else("required without `market_value`"), "Its Black-Scholes volatility";
+        "market_value": Number(Q::SIGNED_AMOUNT), Else("none"), "The value from which the volatility is implied. It is negative for a short option";
+    };
+    ("kind" = "swap"): keys! {
+        "fixed_rate": Number(Q::YIELD), Required, "The fixed rate, paid half-yearly, counting back from expiry";
+        "spread": Number(Q::YIELD), Is(0.0), "What the floating leg pays over `ust_6m`";
+        "current_rate": Number(Q::YIELD), Else("today's `ust_6m`"), "The yield already set for the current period";
+    };
+};
 
 /// A hedge whose segment, and perhaps volatility, must wait for the other inputs.
 pub(crate) struct HedgeKeys<'a> {
@@ -19,14 +41,12 @@ pub(crate) struct HedgeKeys<'a> {
 impl<'a> HedgeKeys<'a> {
     pub(crate) fn read(whole: Item<'a>, valuation_month: Option<CalendarMonth>) -> Option<Self> {
         let section = whole.section();
-        let kinds = ["put", "call", "future", "swap"].map(|kind| (kind, kind));
-        let Some(kind) = section.need("kind").and_then(|item| item.choice(&kinds)) else {
+        let Some(kind) = section.optional_choice::<&str>("kind") else {
             section.skip_the_rest();
             return None;
         };
-        let (notional, segment) =
-            (section.number("notional", Quantity::SIGNED_AMOUNT), section.get("segment"));
-        let expiry = section.need("expiry").and_then(|item| {
+        let (notional, segment) = (section.number("notional"), section.get("segment"));
+        let expiry = section.get("expiry").and_then(|item| {
             let months = month_of(item.date()?).since(valuation_month?);
             if months < 1 {
                 item.fault(
@@ -38,19 +58,16 @@ impl<'a> HedgeKeys<'a> {
         let mut market_value = None;
         let instrument = match kind {
             "swap" => Instrument::Swap {
-                fixed_rate: section.number("fixed_rate", Quantity::YIELD),
-                spread: section.number_or("spread", Quantity::YIELD, 0.0),
-                current_rate: section.optional("current_rate", Quantity::YIELD),
+                fixed_rate: section.number("fixed_rate"),
+                spread: section.number("spread"),
+                current_rate: section.optional("current_rate"),
             },
             "future" => Instrument::Future { on: read_index(&section)? },
             _ => {
                 market_value = section.get("market_value");
-                let volatility = if market_value.is_some() {
-                    0.0
-                } else {
-                    section.number("volatility", Quantity::rate(0.0, 2.0))
-                };
-                let strike = section.number("strike", Quantity::rate(0.01, 10.0));
+                let volatility =
+                    if market_value.is_some() { 0.0 } else { section.number("volatility") };
+                let strike = section.number("strike");
                 Instrument::Option {
                     is_put: kind == "put",
                     strike,
@@ -70,7 +87,7 @@ impl<'a> HedgeKeys<'a> {
     pub(crate) fn finish(mut self, segments: &[String], set: &ScenarioSet) -> Hedge {
         let names: Vec<(&str, usize)> = segments.iter().map(String::as_str).zip(0..).collect();
         match &self.segment {
-            Some(item) => self.hedge.segment = item.choice(&names).unwrap_or(0),
+            Some(item) => self.hedge.segment = item.one_of(&names).unwrap_or(0),
             None if segments.len() > 1 => {
                 self.whole.fault("needs a `segment`, since there are several")
             }
@@ -79,9 +96,7 @@ impl<'a> HedgeKeys<'a> {
         if let (Some(item), Instrument::Option { on, .. }) =
             (&self.market_value, &self.hedge.instrument)
             && let Some(column) = set.column(&Series::Yield(on.rate))
-            && !self
-                .hedge
-                .imply_volatility(item.number(Quantity::SIGNED_AMOUNT), set.path(0)[[0, column]])
+            && !self.hedge.imply_volatility(item.number(), set.path(0)[[0, column]])
         {
             item.fault("no volatility gives the option this value");
         }
@@ -92,9 +107,9 @@ impl<'a> HedgeKeys<'a> {
 fn read_index(section: &Section<'_>) -> Option<IndexTerms> {
     let names = Tenor::ALL.map(|tenor| Series::Yield(tenor).to_string());
     let yields: Vec<(&str, Tenor)> = names.iter().map(String::as_str).zip(Tenor::ALL).collect();
-    let rate = section.get("rate").and_then(|item| item.choice(&yields)).unwrap_or(Tenor::Years1);
-    let dividend_yield = section.number_or("dividend_yield", Quantity::GROWTH, 0.0);
-    let item = section.need("index")?;
+    let rate = section.get("rate").and_then(|item| item.one_of(&yields)).unwrap_or(Tenor::Years1);
+    let dividend_yield = section.number("dividend_yield");
+    let item = section.get("index")?;
     let index = Series::named(item.text()?);
     if matches!(index, Series::Yield(_)) {
         item.fault("this is a yield, not an index");

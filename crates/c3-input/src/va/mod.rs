@@ -20,19 +20,33 @@ use c3_statutory::{Rule, Settings};
 use jiff::civil::Date;
 
 pub(crate) use assumptions::read_moneyness_table;
-pub(crate) use rules::phase_in;
+pub(crate) use rules::{PHASE_IN, phase_in};
+pub(crate) use terms::FREQUENCY;
 pub use terms::OwnColumn;
-pub(crate) use terms::{By, FREQUENCIES, read_steps};
 
 pub(crate) use year_end::YearEndKeys;
 
 use crate::findings::{BadInput, Findings};
-use crate::keys::{Section, read_toml};
+use crate::keys::{Section, Spec, keys, read_toml};
 use crate::scenarios::check_prescribed;
 use crate::{limits, month_of};
 use hedges::HedgeKeys;
 use inforce::InforceFile;
 use products::Catalog;
+
+/// The keys at the top of a valuation file that are for variable annuities.
+pub(crate) const KEYS: Spec = keys! {
+    "inforce": inforce::KEYS, Else("required for variable annuities"), "The contracts" => Inforce;
+    "funds": Named(&Either(&[funds::VARIABLE, funds::FIXED])), Else("required for variable annuities"), "The funds" => Products;
+    "products": Named(&products::KEYS), Else("required for variable annuities"), "The products" => Products;
+    "assumptions": assumptions::KEYS, Else("each product's own"), "The company's assumptions for variable annuities" => Assumptions;
+    "earned_spread": Number(Q::YIELD), Is(0.0), "For variable annuities, what the general account earns, or pays, over the one-year Treasury yield" => Assumptions;
+    "general_account": crate::assets::BACKING, Else("`earned_spread`"), "The assets behind the variable annuities" => Assumptions;
+    "reinsurance": List(&reinsurance::KEYS), Else("none"), "The treaties" => Products;
+    "hedges": List(&hedges::KEYS), Else("none"), "The hedges held at the valuation date" => Inforce;
+    "year_end": year_end::KEYS, Else("none"), "The totals at 31 December, for a filing that is projected from an earlier extract" => Inforce;
+    ..: rules::KEYS;
+};
 
 /// The variable annuity part of a valuation.
 #[derive(Debug, Clone)]
@@ -78,8 +92,8 @@ impl<'a> Reading<'a> {
         settings.backing = top
             .get("general_account")
             .and_then(|item| crate::assets::read_backing(&item.section(), date));
-        let hedges = top.get("hedges").map(|item| item.list()).unwrap_or_default();
-        let hedges: Vec<HedgeKeys<'_>> = hedges
+        let hedges: Vec<HedgeKeys<'_>> = top
+            .list("hedges")
             .into_iter()
             .filter_map(|item| HedgeKeys::read(item, date.map(month_of)))
             .collect();
@@ -137,8 +151,8 @@ impl<'a> Reading<'a> {
 /// columns from which contracts take terms of their own.
 pub fn read_products(file: &Path) -> Result<(Date, Block, Vec<OwnColumn>), BadInput> {
     let findings = Findings::default();
-    let products = read_toml(file, &findings, |top| {
-        let (date, catalog) = (top.need("valuation_date"), Catalog::read(top));
+    let products = read_toml(file, crate::FileKind::Valuation.keys(), &findings, |top| {
+        let (date, catalog) = (top.get("valuation_date"), Catalog::read(top));
         top.skip_the_rest();
         let (date, own_columns) = (date?.date()?, catalog.own_columns());
         Some((date, empty_block(date, catalog), own_columns))

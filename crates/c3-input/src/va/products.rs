@@ -2,14 +2,32 @@
 
 use c3_projection::va::{ChargeBasis, Fund, Product, SurrenderCharges};
 
-use super::assumptions::Given;
+use super::assumptions::{self, Given};
 use super::funds::{read_funds, read_weights};
-use super::riders::{read_death_benefit, read_living_benefit};
-use super::terms::{By, FREQUENCIES, TermReader};
+use super::riders::{DEATH_BENEFIT, LIVING_BENEFIT, read_death_benefit, read_living_benefit};
+use super::terms::{FREQUENCY, TermReader};
 use crate::findings::{quoted, suggestion};
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::limits;
-use crate::quantity::Quantity;
+
+pub(super) const KEYS: Spec = keys! {
+    # "A product", "[Contract features](features.md) says how these keys work.";
+    "maturity_age": Whole(1, limits::AGE), Else("required where `maturity_date` is blank"), "The age at which the contract ends. Benefits for life have none";
+    "segment": Text, Word("all"), "Its model segment";
+    "me_charge": Term(Q::FEE, Year), Is(0.0), "The mortality and expense charge on the separate account";
+    "me_every": FREQUENCY, First, "How often that is taken, counted from issue";
+    "contract_fee": Term(Q::AMOUNT, Year), Is(0.0), "An amount taken on each anniversary";
+    "contract_fee_waived_from": Number(Q::AMOUNT), Else("never"), "The account value from which it is waived";
+    "premium_years": Whole(0, limits::AGE), Else("no limit"), "The last policy year of `annual_premium`";
+    "target_weights": Named(&Number(Q::SHARE)), Else("the opening weights"), "Weights by fund, adding up to 1";
+    "rebalance_every": FREQUENCY, Else("never"), "How often the funds return to those weights";
+    "surrender_charges": List(&Number(Q::SMALL_SHARE)), Else("none"), "The rates for policy years 1, 2, and so on. There is no charge afterward";
+    "surrender_charge_on": Words(&[("premium", ChargeBasis::Premium), ("account", ChargeBasis::Account)]), First, "What they are a share of";
+    "free_withdrawal": Number(Q::SHARE), Is(0.0), "The share of that basis which is free of charge";
+    "death_benefit": DEATH_BENEFIT, Else("none"), "The GMDB. `{}` is a level guarantee with no fee";
+    "living_benefit": LIVING_BENEFIT, Else("none"), "The GMAB, GMIB, GMWB or GLWB, or a payout annuity's floor";
+    "assumptions": assumptions::KEYS, Else("the general ones"), "This product's own assumptions" => Assumptions;
+};
 
 /// What a product gives its contracts where their own cells are blank.
 pub(super) struct Defaults {
@@ -35,7 +53,7 @@ impl Catalog {
             defaults: Vec::new(),
             terms: TermReader::default(),
         };
-        let assumed = Given::default().replaced_by(&top.section("assumptions"));
+        let assumed = Given::read(&top.section("assumptions"), None);
         for (at, (name, item)) in named("products").into_iter().enumerate() {
             catalog.terms.product = Some(at);
             catalog.add_product(name, &item.section(), &assumed);
@@ -53,7 +71,7 @@ impl Catalog {
     pub(super) fn products_named(&self, item: &Item<'_>) -> Vec<usize> {
         let names: Vec<(&str, usize)> =
             self.products.iter().map(|product| product.name.as_str()).zip(0..).collect();
-        item.list().iter().filter_map(|name| name.choice(&names)).collect()
+        item.list().iter().filter_map(|name| name.one_of(&names)).collect()
     }
 
     fn add_product(&mut self, name: &str, section: &Section<'_>, assumed: &Given) {
@@ -61,9 +79,8 @@ impl Catalog {
         let living_benefit = section
             .get("living_benefit")
             .and_then(|item| read_living_benefit(&item.section(), terms));
-        let assumed = assumed.replaced_by(&section.section("assumptions"));
-        let segment =
-            section.get("segment").and_then(|item| item.text()).unwrap_or("all").to_owned();
+        let assumed = Given::read(&section.section("assumptions"), Some(assumed));
+        let segment = section.text("segment").unwrap_or_default().to_owned();
         self.defaults
             .push(Defaults { withdrawal_start_age: assumed.withdrawal_start_age, segment });
         let fund_named = |name: &str| {
@@ -72,27 +89,20 @@ impl Catalog {
                 format!("unknown fund {}; {}", quoted(name), suggestion(name, names()))
             })
         };
-        let bases = [("premium", ChargeBasis::Premium), ("account", ChargeBasis::Account)];
         let product = Product {
             name: name.to_owned(),
-            me_charge: terms.read(section.get("me_charge"), Quantity::FEE, By::Year),
-            me_every: section.choice("me_every", FREQUENCIES),
-            contract_fee: terms.read(section.get("contract_fee"), Quantity::AMOUNT, By::Year),
-            contract_fee_waived_from: section
-                .optional("contract_fee_waived_from", Quantity::AMOUNT),
+            me_charge: terms.read(section.get("me_charge")),
+            me_every: section.choice("me_every"),
+            contract_fee: terms.read(section.get("contract_fee")),
+            contract_fee_waived_from: section.optional("contract_fee_waived_from"),
             surrender_charges: SurrenderCharges {
-                rates: section
-                    .get("surrender_charges")
-                    .map(|item| item.numbers(Quantity::SMALL_SHARE))
-                    .unwrap_or_default(),
-                basis: section.choice("surrender_charge_on", &bases),
-                free_withdrawal: section.number_or("free_withdrawal", Quantity::SHARE, 0.0),
+                rates: section.numbers("surrender_charges"),
+                basis: section.choice("surrender_charge_on"),
+                free_withdrawal: section.number("free_withdrawal"),
             },
-            maturity_age: section.optional_whole("maturity_age", 1..=limits::AGE),
-            premium_years: section.optional_whole("premium_years", 0..=limits::AGE),
-            rebalance_every: section
-                .get("rebalance_every")
-                .and_then(|item| item.choice(FREQUENCIES)),
+            maturity_age: section.optional_whole("maturity_age"),
+            premium_years: section.optional_whole("premium_years"),
+            rebalance_every: section.optional_choice("rebalance_every"),
             target_weights: section
                 .get("target_weights")
                 .map(|item| read_weights(&item, fund_named))

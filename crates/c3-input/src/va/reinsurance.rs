@@ -4,8 +4,20 @@ use c3_projection::va::Block;
 use c3_statutory::{Cession, Treaty};
 
 use super::Catalog;
-use crate::keys::{Item, Section};
-use crate::quantity::Quantity;
+use crate::keys::{Item, Section, Spec, keys};
+
+pub(super) const KEYS: Spec = keys! {
+    # "A treaty", "[Reinsurance](reinsurance-and-hedges.md#reinsurance) acts on the block's cash flows.";
+    "kind": Words(&[("guarantees", false), ("coinsurance", true)]), Required, "Whether it cedes a share of the claims, or of the whole contract";
+    "share": Number(Q::SHARE), Required, "The share ceded. A product's claims can be ceded at most once over";
+    "products": List(&Text), Else("all"), "The products covered";
+    "premium_on_account": Number(Q::FEE), Is(0.0), "A yearly premium on the ceded share of the account value at the start of each month";
+    "premium_of_fees": Number(Q::SHARE), Is(0.0), "A premium as a part of the ceded share of all fees";
+    "annual_claim_cap": Number(Q::AMOUNT), Else("none"), "The most that the reinsurer pays in a projection year";
+    ("kind" = "guarantees"): keys! {
+        "benefits": List(&Words(&[("death", false), ("living", true)])), Else("both"), "The benefits covered";
+    };
+};
 
 pub(super) fn read_treaties(item: &Item<'_>, catalog: &Catalog) -> Vec<Treaty> {
     let treaties: Vec<Treaty> =
@@ -40,30 +52,26 @@ pub(super) fn check_treaties(item: &Item<'_>, treaties: &[Treaty], block: &Block
 }
 
 fn read_treaty(section: &Section<'_>, catalog: &Catalog) -> Treaty {
-    let is_coinsurance = section
-        .need("kind")
-        .and_then(|kind| kind.choice(&[("guarantees", false), ("coinsurance", true)]));
+    let is_coinsurance = section.optional_choice("kind");
     let cession = if is_coinsurance == Some(true) {
         Cession::Coinsurance
     } else {
-        let named = |item: Item<'_>| {
-            item.list()
-                .iter()
-                .filter_map(|one| one.choice(&[("death", 0), ("living", 1)]))
-                .collect()
-        };
-        let benefits: Vec<u8> = section.get("benefits").map_or(vec![0, 1], named);
-        Cession::Guarantees { death: benefits.contains(&0), living: benefits.contains(&1) }
+        let named = |item: Item<'_>| item.list().iter().filter_map(Item::choice).collect();
+        let are_living = section.get("benefits").map_or(vec![false, true], named);
+        Cession::Guarantees {
+            death: are_living.contains(&false),
+            living: are_living.contains(&true),
+        }
     };
     Treaty {
         cession,
-        share: section.number("share", Quantity::SHARE),
+        share: section.number("share"),
         products: section.get("products").map_or_else(
             || (0..catalog.products.len()).collect(),
             |item| catalog.products_named(&item),
         ),
-        premium_on_account: section.number_or("premium_on_account", Quantity::FEE, 0.0),
-        premium_of_fees: section.number_or("premium_of_fees", Quantity::SHARE, 0.0),
-        annual_claim_cap: section.optional("annual_claim_cap", Quantity::AMOUNT),
+        premium_on_account: section.number("premium_on_account"),
+        premium_of_fees: section.number("premium_of_fees"),
+        annual_claim_cap: section.optional("annual_claim_cap"),
     }
 }

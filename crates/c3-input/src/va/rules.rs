@@ -14,14 +14,126 @@ use jiff::civil::Date;
 use super::Catalog;
 use super::reinsurance::{check_treaties, read_treaties};
 use super::standard::{
-    check_standard_projection, check_standard_scenario, read_standard_projection,
+    self, check_standard_projection, check_standard_scenario, read_standard_projection,
     read_standard_scenario,
 };
-use super::terms::{By, read_steps};
 use crate::findings::quoted;
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::month_of;
-use crate::quantity::Quantity;
+
+pub(super) const KEYS: Spec = keys! {
+    "ag43": AG43, Else("prescribed"), "The terms of AG 43";
+    "c3p2": C3P2, Else("prescribed"), "The terms of C-3 Phase II";
+    "vm21": VM21, Else("prescribed"), "The terms of VM-21 and its C-3 charge";
+    "tail": keys! {
+        "cte_levels": List(&Level), Else("none"), "CTE levels besides the prescribed ones";
+        "percentiles": List(&Level), Else("50, 90, 95 and 99"), "Percentiles";
+    }, Else("the defaults below"), "Further tail measures to report";
+    "allocation": keys! {
+        "measure": Either(&[Words(&[("tail", false), ("guarantee", true)]), keys! {
+            "column": Text, Required, "The in-force column that holds the company's own measure";
+            "default": Steps(Q::SIGNED_AMOUNT, Age), Else("none"), "The measure where the cell is blank";
+        }]), First, "Each contract's risk measure";
+    }, Else("none"), "Whether to allocate the reserves to contracts. An empty table will do";
+};
+
+const ANY_RULE: Spec = keys! {
+    "cte_level": Level, Else("prescribed"), "The level of the CTE";
+    "revenue_share_factors": Steps(Q::SHARE, Year), Else("prescribed"), "The share of `expected_revenue_share` that counts in each projection year";
+};
+
+const TAX_RESERVE: Spec = keys! {
+    "tax_reserve": Either(&[Number(Q::AMOUNT), Words(&[("computed", TaxReserve::Computed)])]), Else("reported as missing"), "The reserve that is deducted for federal income tax";
+    "interest_rate_part": Number(Q::AMOUNT), Else("none"), "The part of the capital, after tax, that the company attributes to interest rate risk";
+};
+
+const RESERVES: Spec = keys! {
+    "alternative_reserve": Number(Q::AMOUNT), Else("none"), "The Alternative Methodology's reserve, for contracts that are not projected";
+    "voluntary_reserve": Number(Q::AMOUNT), Else("none"), "A further reserve that the company holds";
+};
+
+const BLEND: Spec = keys! {
+    "best_efforts": Number(Q::AMOUNT), Required, "The company's result with future hedge trades";
+    "error": Number(Q::rate(0.05, 1.0)), Required, "The error factor, E";
+};
+
+const PRIOR_WEIGHT: Spec = keys! {
+    "prior_weight": Number(Q::SHARE), Is(0.4), "The weight of last year's ratio";
+};
+
+pub(crate) const PHASE_IN: Spec = keys! {
+    # "A phase-in", "The difference between two bases is recognized evenly.";
+    "difference": Number(Q::SIGNED_AMOUNT), Required, "The amount on the new basis less that on the old, at the start";
+    "first_year": Whole(2020, 2200), Required, "The first year of the new basis";
+    "months": Whole(1, 84), Is(36.0), "The length of the phase-in";
+};
+
+const AG43: Spec = keys! {
+    # "The AG 43 section", "[AG 43](filed-figures.md#ag-43) gives the steps to the reserve.";
+    "standard_scenario": standard::AG43_SCENARIO, Else("reported as missing"), "Runs the standard scenario";
+    ..: RESERVES;
+    ..: ANY_RULE;
+    "revenue_share_cap": Number(Q::SHARE), Else("prescribed"), "The most that counts from year 6, as a yearly share of the separate account";
+    "hedging": keys! {
+        "best_efforts": Number(Q::AMOUNT), Required, "The company's result with future hedge trades";
+        "effectiveness": Number(Q::rate(0.0, 0.7)), Required, "The effectiveness factor, E";
+    }, Else("none"), "A result with future hedging, to blend with ours";
+    "gross": keys! {
+        "best_efforts alternative_reserve voluntary_reserve": Number(Q::AMOUNT), Else("estimated, with a warning"), "That amount before reinsurance";
+    }, Else("none"), "The stated amounts before reinsurance";
+};
+
+const C3P2: Spec = keys! {
+    # "The C-3 Phase II section", "[C-3 Phase II](filed-figures.md#c-3-phase-ii) gives the steps to the capital.";
+    "standard_scenario": standard::C3P2_SCENARIO, Else("reported as missing"), "Runs the standard scenario";
+    ..: TAX_RESERVE;
+    "alternative_requirement": Number(Q::AMOUNT), Else("none"), "The Alternative Method's amount, for contracts that are not projected";
+    "reported_reserve": Number(Q::AMOUNT), Else("the AG 43 reserve"), "The reserve to deduct, as for years before 2009";
+    ..: ANY_RULE;
+    "smoothing": keys! {
+        "prior_requirement": Number(Q::AMOUNT), Required, "Last year's total asset requirement, less its interest rate part";
+        "prior_cash_value": Number(Q::between(0.01, 1e15)), Required, "Last year's cash value";
+        ..: PRIOR_WEIGHT;
+    }, Else("none"), "Smooths the requirement";
+    "hedging": keys! {
+        ..: BLEND;
+        "adjusted": Number(Q::AMOUNT), Else("our CTE"), "The company's adjusted result";
+    }, Else("none"), "A result with future hedging, to blend with ours";
+    "gross": keys! {
+        "best_efforts adjusted tax_reserve interest_rate_part alternative_requirement reported_reserve": Number(Q::AMOUNT), Else("estimated, with a warning"), "That amount before reinsurance";
+    }, Else("none"), "The stated amounts before reinsurance";
+};
+
+const VM21: Spec = keys! {
+    # "The VM-21 section", "[VM-21](filed-figures.md#vm-21) gives the steps to the reserve and the capital.";
+    "standard_projection": standard::PROJECTION, Else("reported as missing"), "Runs the standard projection";
+    ..: TAX_RESERVE;
+    "admitted_share": Number(Q::SHARE), Else("with a tax reserve, this or the next is required"), "The admitted share of these contracts' deferred tax asset";
+    "non_admitted_tax_asset": Number(Q::AMOUNT), Else("from `admitted_share`"), "The amount of that asset which is not admitted";
+    "tax_method": Words(&[("macro", TaxMethod::Macro), ("specific", TaxMethod::Specific)]), First, "How the capital allows for tax";
+    "interest_maintenance_reserve": Number(Q::SIGNED_AMOUNT), Else("none"), "The amount allocated to the block, before tax";
+    ..: RESERVES;
+    "alternative_c3": Number(Q::SIGNED_AMOUNT), Else("none"), "The Alternative Methodology's capital";
+    "phase_in c3_phase_in": PHASE_IN, Else("none"), "The phase-in of the reserve, and that of the capital";
+    "edition": Words(&Edition::NAMED), Else("by the valuation date"), "The edition of the Valuation Manual";
+    ..: ANY_RULE;
+    "buffer_level": Level, Else("prescribed"), "The lower CTE level of the buffer";
+    "capital_level": Level, Else("prescribed; unconfirmed for 2026"), "The CTE level of the capital";
+    "capital_scalar": Number(Q::SHARE), Else("prescribed; unconfirmed for 2026"), "The share of that CTE's excess which is capital";
+    "smoothing": keys! {
+        "prior_c3": Number(Q::AMOUNT), Required, "Last year's capital";
+        "prior_reserve": Number(Q::between(0.01, 1e15)), Required, "Last year's reserve";
+        ..: PRIOR_WEIGHT;
+    }, Else("none"), "Smooths the capital";
+    "hedging": keys! {
+        ..: BLEND;
+        "best_efforts_capital": Number(Q::AMOUNT), Required, "The company's result at the capital's CTE level";
+    }, Else("none"), "Results with future hedging, to blend with ours";
+    "gross": keys! {
+        "best_efforts best_efforts_capital alternative_reserve voluntary_reserve tax_reserve non_admitted_tax_asset interest_rate_part": Number(Q::AMOUNT), Else("estimated, with a warning"), "That amount before reinsurance";
+        "alternative_c3 phase_in c3_phase_in": Number(Q::SIGNED_AMOUNT), Else("estimated, with a warning"), "That amount, or that phase-in's difference, before reinsurance";
+    }, Else("none"), "The stated amounts before reinsurance";
+};
 
 /// The settings, as yet without their hedges.
 pub(crate) fn read_settings(
@@ -66,7 +178,7 @@ pub(crate) fn read_settings(
         year_end: None,
         tax_rate,
         backing: None,
-        earned_spread: top.number_or("earned_spread", Quantity::YIELD, 0.0),
+        earned_spread: top.number("earned_spread"),
         cte_levels: tail.get("cte_levels").map(levels).unwrap_or_default(),
         percentiles: tail
             .get("percentiles")
@@ -98,10 +210,7 @@ fn read_gross(section: &Section<'_>, rule: Rule, settings: &mut Settings) {
         if !is_stated {
             item.fault("needs the same amount to be stated after reinsurance, even if it is 0");
         }
-        let is_signed = ["phase_in", "c3_phase_in", "alternative_c3"].contains(&key);
-        let amount =
-            item.number(if is_signed { Quantity::SIGNED_AMOUNT } else { Quantity::AMOUNT });
-        settings.gross_amounts[rule as usize].insert(key, amount);
+        settings.gross_amounts[rule as usize].insert(key, item.number());
     }
 }
 
@@ -163,12 +272,8 @@ fn check_annuity_tables(top: &Section<'_>, block: &Block) {
 
 fn read_measure(section: &Section<'_>, catalog: &Catalog) -> RiskMeasure {
     match section.get("measure") {
-        Some(item) if item.has_key("column") => {
-            RiskMeasure::Own(catalog.terms.read(Some(item), Quantity::SIGNED_AMOUNT, By::Age))
-        }
-        Some(item) if item.choice(&[("tail", false), ("guarantee", true)]) == Some(true) => {
-            RiskMeasure::Guarantee
-        }
+        Some(item) if item.has_key("column") => RiskMeasure::Own(catalog.terms.read(Some(item))),
+        Some(item) if item.choice() == Some(true) => RiskMeasure::Guarantee,
         _ => RiskMeasure::Tail,
     }
 }
@@ -177,57 +282,43 @@ fn level(section: &Section<'_>, key: &'static str, prescribed: Level) -> Level {
     section.get(key).and_then(|item| item.level()).unwrap_or(prescribed)
 }
 
-fn amount(section: &Section<'_>, key: &'static str) -> Option<f64> {
-    section.optional(key, Quantity::AMOUNT)
-}
-
 fn revenue_sharing(section: &Section<'_>, prescribed: RevenueSharing) -> RevenueSharing {
-    let factors = section
-        .get("revenue_share_factors")
-        .map(|item| read_steps(&item, Quantity::SHARE, By::Year));
-    let cap = prescribed
-        .cap
-        .map(|(year, rate)| (year, section.number_or("revenue_share_cap", Quantity::SHARE, rate)));
+    let factors = section.get("revenue_share_factors").map(|item| item.steps());
+    let cap =
+        prescribed.cap.map(|(year, rate)| (year, section.number_or("revenue_share_cap", rate)));
     RevenueSharing { factors: factors.unwrap_or(prescribed.factors), cap }
 }
 
 fn hedging(section: &Section<'_>, result: &'static str) -> Hedging {
-    Hedging {
-        best_efforts: section.number(result, Quantity::AMOUNT),
-        factor: section.number("error", Quantity::rate(0.05, 1.0)),
-    }
+    Hedging { best_efforts: section.number(result), factor: section.number("error") }
 }
 
 fn tax_reserve(section: &Section<'_>) -> Option<TaxReserve> {
     let item = section.get("tax_reserve")?;
-    if item.is_text() {
-        item.choice(&[("computed", TaxReserve::Computed)])
-    } else {
-        Some(TaxReserve::Stated(item.number(Quantity::AMOUNT)))
-    }
+    if item.is_text() { item.choice() } else { Some(TaxReserve::Stated(item.number())) }
 }
 
 fn smoothing(section: &Section<'_>, amount: &'static str, base: &'static str) -> Option<Smoothing> {
     let keys = section.get("smoothing")?.section();
     Some(Smoothing {
-        prior_amount: keys.number(amount, Quantity::AMOUNT),
-        prior_base: keys.number(base, Quantity::between(0.01, 1e15)),
-        prior_weight: keys.number_or("prior_weight", Quantity::SHARE, 0.4),
+        prior_amount: keys.number(amount),
+        prior_base: keys.number(base),
+        prior_weight: keys.number("prior_weight"),
     })
 }
 
 fn read_ag43(section: &Section<'_>) -> Ag43Terms {
     let prescribed = Ag43Terms::default();
     let hedging = |keys: Section<'_>| Hedging {
-        best_efforts: keys.number("best_efforts", Quantity::AMOUNT),
-        factor: keys.number("effectiveness", Quantity::rate(0.0, 0.7)),
+        best_efforts: keys.number("best_efforts"),
+        factor: keys.number("effectiveness"),
     };
     Ag43Terms {
         cte_level: level(section, "cte_level", prescribed.cte_level),
         revenue_sharing: revenue_sharing(section, prescribed.revenue_sharing),
         hedging: section.get("hedging").map(|item| hedging(item.section())),
-        alternative_reserve: amount(section, "alternative_reserve"),
-        voluntary_reserve: amount(section, "voluntary_reserve"),
+        alternative_reserve: section.optional("alternative_reserve"),
+        voluntary_reserve: section.optional("voluntary_reserve"),
     }
 }
 
@@ -238,12 +329,12 @@ fn read_c3p2(section: &Section<'_>) -> C3p2Terms {
         cte_level: level(section, "cte_level", prescribed.cte_level),
         revenue_sharing: revenue_sharing(section, prescribed.revenue_sharing),
         hedging: hedged.as_ref().map(|keys| hedging(keys, "best_efforts")),
-        adjusted: hedged.as_ref().and_then(|keys| amount(keys, "adjusted")),
+        adjusted: hedged.as_ref().and_then(|keys| keys.optional("adjusted")),
         tax_reserve: tax_reserve(section),
-        interest_rate_part: amount(section, "interest_rate_part"),
+        interest_rate_part: section.optional("interest_rate_part"),
         smoothing: smoothing(section, "prior_requirement", "prior_cash_value"),
-        alternative_requirement: amount(section, "alternative_requirement"),
-        reported_reserve: amount(section, "reported_reserve"),
+        alternative_requirement: section.optional("alternative_requirement"),
+        reported_reserve: section.optional("reported_reserve"),
     }
 }
 
@@ -253,52 +344,47 @@ pub(crate) fn phase_in(
     filing_month: CalendarMonth,
 ) -> Option<PhaseIn> {
     let keys = section.get(key)?.section();
-    let start = CalendarMonth::new(keys.whole("first_year", 2020..=2200) as i16 - 1, 12);
+    let start = CalendarMonth::new(keys.whole("first_year") as i16 - 1, 12);
     if filing_month < start {
         keys.fault("starts after the valuation date");
     }
-    let months = keys.optional_whole("months", 1..=84).unwrap_or(36);
-    Some(PhaseIn { difference: keys.number("difference", Quantity::SIGNED_AMOUNT), start, months })
+    let months = keys.whole("months");
+    Some(PhaseIn { difference: keys.number("difference"), start, months })
 }
 
 fn read_vm21(section: &Section<'_>, filing_month: CalendarMonth) -> Vm21Terms {
-    let edition = section.get("edition").and_then(|item| item.choice(&Edition::NAMED));
+    let edition = section.optional_choice("edition");
     let prescribed =
         Vm21Terms::new(edition.unwrap_or(Edition::for_year(filing_month.year_after(0))));
     let tax_reserve = tax_reserve(section).map(|reserve| {
-        let share = || NonAdmitted::Share(1.0 - section.number("admitted_share", Quantity::SHARE));
-        (reserve, amount(section, "non_admitted_tax_asset").map_or_else(share, NonAdmitted::Amount))
+        let share = || NonAdmitted::Share(1.0 - section.number("admitted_share"));
+        (
+            reserve,
+            section.optional("non_admitted_tax_asset").map_or_else(share, NonAdmitted::Amount),
+        )
     });
     let stated = CompanyAmounts {
         hedging: section
             .get("hedging")
             .map(|item| item.section())
             .map(|keys| ["best_efforts", "best_efforts_capital"].map(|key| hedging(&keys, key))),
-        alternative_reserve: amount(section, "alternative_reserve"),
-        voluntary_reserve: amount(section, "voluntary_reserve"),
+        alternative_reserve: section.optional("alternative_reserve"),
+        voluntary_reserve: section.optional("voluntary_reserve"),
         phase_in: phase_in(section, "phase_in", filing_month),
         tax_reserve,
-        alternative_c3: section.optional("alternative_c3", Quantity::SIGNED_AMOUNT),
+        alternative_c3: section.optional("alternative_c3"),
         c3_phase_in: phase_in(section, "c3_phase_in", filing_month),
         smoothing: smoothing(section, "prior_c3", "prior_reserve"),
-        interest_rate_part: amount(section, "interest_rate_part"),
+        interest_rate_part: section.optional("interest_rate_part"),
     };
     Vm21Terms {
         cte_level: level(section, "cte_level", prescribed.cte_level),
         buffer_level: level(section, "buffer_level", prescribed.buffer_level),
         capital_level: level(section, "capital_level", prescribed.capital_level),
-        capital_scalar: section.number_or(
-            "capital_scalar",
-            Quantity::SHARE,
-            prescribed.capital_scalar,
-        ),
+        capital_scalar: section.number_or("capital_scalar", prescribed.capital_scalar),
         revenue_sharing: revenue_sharing(section, prescribed.revenue_sharing),
-        interest_maintenance_reserve: section
-            .optional("interest_maintenance_reserve", Quantity::SIGNED_AMOUNT),
-        tax_method: section.choice(
-            "tax_method",
-            &[("macro", TaxMethod::Macro), ("specific", TaxMethod::Specific)],
-        ),
+        interest_maintenance_reserve: section.optional("interest_maintenance_reserve"),
+        tax_method: section.choice("tax_method"),
         stated,
         edition: prescribed.edition,
     }

@@ -1,6 +1,5 @@
 //! The keys of the two standard scenarios and of the standard projection. Each overrides a prescribed figure.
 
-use c3_projection::Steps;
 use c3_projection::mortality::BySex;
 use c3_projection::va::{Block, Contract, FundKind, MoneynessTable};
 use c3_scenarios::Series;
@@ -8,24 +7,95 @@ use c3_statutory::rules::vm21::Edition;
 use c3_statutory::{Class, Cohorts, Hedge, Margins, Rule, StandardProjection, StandardScenario};
 
 use super::Catalog;
-use super::terms::{By, read_steps};
 use crate::findings::quoted;
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::limits;
-use crate::mortality::{read_life_table, read_mortality};
+use crate::mortality::{MORTALITY, TABLE, read_life_table, read_mortality};
 use crate::quantity::Quantity;
 
-fn replace_steps(
-    section: &Section<'_>,
-    key: &'static str,
-    by: By,
-    quantity: Quantity,
-    steps: &mut Steps,
-) {
-    if let Some(item) = section.get(key) {
-        *steps = read_steps(&item, quantity, by);
-    }
-}
+const SHARES: Spec = Spec::List(&Spec::Number(Quantity::SHARE));
+
+const SCENARIO: Spec = keys! {
+    # "Either standard scenario", "Each key overrides one of the [prescribed figures](standard-scenarios.md), which are all unconfirmed.";
+    "classes": Named(&Words(&Class::NAMED)), Else("those of the Academy's nine indices"), "The class of each index";
+    "returns": keys! {
+        "equity bond balanced": keys! {
+            "at_once": Number(Q::rate(-0.99, 1.0)), Else("prescribed"), "The immediate return";
+            "yearly": Steps(Q::rate(-0.99, 1.0), Year), Else("prescribed"), "The return in each projection year";
+        }, Else("prescribed"), "The returns of that class";
+    }, Else("prescribed"), "Gross returns, annual effective";
+    "fixed_rate": Number(Q::GROWTH), Else("prescribed"), "What fixed accounts earn, if it is between their guaranteed and declared rates";
+    "mortality": MORTALITY, Else("prescribed"), "Mortality, with no improvement";
+    "annuity_table": TABLE, Else("prescribed"), "The table for annuities and for CARVM";
+    "bands": List(&Number(Q::rate(0.0, 0.99))), Else("prescribed"), "The start of each of the three bands of in-the-moneyness";
+    "lapses": keys! {
+        "out_of_the_money": SHARES, Else("prescribed"), "The rates in the surrender charge period, and after it";
+        "accumulation other": SHARES, Else("prescribed"), "For a GMAB or another living benefit that is in the money: the rate in the charge period, then in each band";
+    }, Else("prescribed"), "Lapse rates";
+    "elections": SHARES, Else("prescribed"), "The share who take a GMIB, in each band";
+    "utilization|utilisation": Steps(Q::SHARE, Age), Else("prescribed"), "The share of a guaranteed withdrawal that is taken";
+    "margins": keys! {
+        "base": Number(Q::FEE), Else("prescribed"), "The margin on the account value";
+        "least_for_guarantee": Number(Q::FEE), Else("prescribed"), "The least margin for a rider";
+        "share_of_excess": Number(Q::SHARE), Else("prescribed"), "The share of further fees that counts after the amortization period";
+        "excess_cap fixed_excess_cap": Number(Q::SHARE), Else("prescribed"), "The most that those come to, on the separate account and on fixed accounts";
+    }, Else("prescribed"), "The margins that make up net revenue";
+};
+
+pub(super) const AG43_SCENARIO: Spec = keys! {
+    # "The standard scenario of AG 43", "The reserve is found [contract by contract](standard-scenarios.md#ag-43-contract-by-contract).";
+    "discount_rate": Term(Q::GROWTH, IssueYear), Required, "The valuation interest rate";
+    ..: SCENARIO;
+};
+
+pub(super) const C3P2_SCENARIO: Spec = keys! {
+    # "The standard scenario of C-3 Phase II", "The amount is found [in aggregate](standard-scenarios.md#c-3-phase-ii-in-aggregate).";
+    "discount_rate": Number(Q::GROWTH), Else("prescribed"), "The discount rate";
+    ..: SCENARIO;
+};
+
+const MONEYNESS: Spec = keys! {
+    "moneyness": List(&Number(Q::between(0.0, 100.0))), Else("prescribed"), "The start of each band of in-the-moneyness. With your own, every list of rates is required";
+};
+
+pub(super) const PROJECTION: Spec = keys! {
+    # "The standard projection", "Most keys override a [prescribed figure](standard-projection.md).";
+    "tax_qualified": Flag, Else("required for a contract with cohorts whose column is blank"), "The tax status of contracts whose column of that name is blank";
+    "administered": Flag, Yes, "Whether the company administers the contracts";
+    "expense_per_contract": Number(Q::AMOUNT), Else("prescribed"), "The yearly expense for each contract";
+    "expense_inflation expense_on_account": Number(Q::FEE), Else("prescribed"), "Its growth, and the yearly expense as a share of the account";
+    "discount_rate": Number(Q::YIELD), Else("the opening `ust_10y`, annual effective"), "The discount rate of the GAPV";
+    "partial_withdrawals": SHARES, Else("prescribed"), "The share of the account withdrawn by each of the four types of contract";
+    "utilization|utilisation": SHARES, Else("prescribed"), "The share of the allowance that is taken: for life or by a hybrid, then for a term";
+    "mortality_factors": keys! {
+        "living rollup other": keys! {
+            "male female": Steps(Q::MULTIPLE, Age), Else("prescribed"), "The factors of that sex";
+        }, Else("prescribed"), "The factors with any living benefit, with only a growing GMDB, and otherwise";
+    }, Else("prescribed"), "The factors Fx";
+    "surrenders": keys! {
+        ..: MONEYNESS;
+        "in_charge_period first_year_after later": SHARES, Else("prescribed"), "The rate in each band, for that period";
+        "death_benefit_weight accumulation_weight": Number(Q::MULTIPLE), Else("prescribed"), "The weight of a GMDB's or a GMAB's GAPV in the in-the-moneyness";
+        "while_withdrawing": Number(Q::SHARE), Else("prescribed"), "A multiple of the rate in a year with guaranteed withdrawals";
+        "after_accumulation": Number(Q::SHARE), Else("prescribed"), "The rate in the year after a GMAB ends";
+    }, Else("prescribed"), "Full surrender rates";
+    "annuitizations": keys! {
+        ..: MONEYNESS;
+        "first_year later hybrid hybrid_last_years": SHARES, Else("prescribed"), "The rate in each band: at a traditional GMIB's first chance and afterward, and before and at a hybrid's last three";
+    }, Else("prescribed"), "The rates at which a GMIB is taken";
+    "cohorts": keys! {
+        "drawn": Whole(1, 100), Else("all cohorts"), "The number to draw for each contract";
+        "ever_withdraw": SHARES, Else("prescribed"), "The share who ever withdraw: not qualified and qualified, then the same for hybrids";
+        "required_distribution_age": Whole(0, limits::AGE), Else("by year of birth; unconfirmed"), "One age for everyone";
+        "rescale_never": Flag, Yes, "Whether the share who never withdraw is rescaled too, once past ages are dropped";
+        "discount_rate": Number(Q::GROWTH), Else("prescribed"), "The discount rate of the GAPVs that weight the cohorts";
+    }, Else("prescribed"), "The withdrawal delay cohorts";
+    "plans_403b": keys! {
+        "products": List(&Text), Else("none"), "The products that are simple 403(b) contracts, with no living benefit";
+        "withdrawals deposits": Steps(Q::SHARE, Age), Else("prescribed"), "Their partial withdrawals, and each deposit as a share of the one before";
+        "in_charge_period first_year_after later": Steps(Q::SHARE, Age), Else("prescribed"), "The cap on their surrender rate in that period";
+    }, Else("none"), "Simple 403(b) contracts";
+};
 
 pub(super) fn read_standard_scenario(
     item: &Item<'_>,
@@ -36,41 +106,29 @@ pub(super) fn read_standard_scenario(
     let mut terms =
         if rule == Rule::Ag43 { StandardScenario::ag43() } else { StandardScenario::c3p2() };
     terms.discount_rate = match rule {
-        Rule::Ag43 => {
-            Some(catalog.terms.read(section.need("discount_rate"), Quantity::GROWTH, By::Age))
-        }
-        _ => section.optional("discount_rate", Quantity::GROWTH).map(Into::into),
+        Rule::Ag43 => Some(catalog.terms.read(section.get("discount_rate"))),
+        _ => section.optional("discount_rate").map(Into::into),
     };
     for (index, class) in section.section("classes").entries() {
-        terms
-            .classes
-            .extend(class.choice(&Class::NAMED).map(|class| (Series::named(index), class)));
+        terms.classes.extend(class.choice().map(|class| (Series::named(index), class)));
     }
     let returns = section.section("returns");
     for ((name, _), prescribed) in Class::NAMED.into_iter().zip(&mut terms.returns) {
         let keys = returns.section(name);
-        keys.replace(Quantity::rate(-0.99, 1.0), [("at_once", &mut prescribed.at_once)]);
-        replace_steps(
-            &keys,
-            "yearly",
-            By::Year,
-            Quantity::rate(-0.99, 1.0),
-            &mut prescribed.yearly,
-        );
+        keys.replace([("at_once", &mut prescribed.at_once)]);
+        keys.replace_steps("yearly", &mut prescribed.yearly);
     }
-    section.replace(Quantity::GROWTH, [("fixed_rate", &mut terms.fixed_rate)]);
+    section.replace([("fixed_rate", &mut terms.fixed_rate)]);
     let Margins { base, least_for_guarantee, share_of_excess, excess_cap, fixed_excess_cap } =
         &mut terms.margins;
     let margins = section.section("margins");
-    margins.replace(Quantity::FEE, [("base", base), ("least_for_guarantee", least_for_guarantee)]);
-    margins.replace(
-        Quantity::SHARE,
-        [
-            ("share_of_excess", share_of_excess),
-            ("excess_cap", excess_cap),
-            ("fixed_excess_cap", fixed_excess_cap),
-        ],
-    );
+    margins.replace([
+        ("base", base),
+        ("least_for_guarantee", least_for_guarantee),
+        ("share_of_excess", share_of_excess),
+        ("excess_cap", excess_cap),
+        ("fixed_excess_cap", fixed_excess_cap),
+    ]);
     if let Some(item) = section.get("mortality") {
         terms.mortality = read_mortality(&item);
         if terms.mortality.improvement.is_some() {
@@ -79,7 +137,7 @@ pub(super) fn read_standard_scenario(
     }
     terms.annuity_table =
         section.get("annuity_table").map_or(terms.annuity_table, |item| read_life_table(&item));
-    section.replace_list("bands", Quantity::rate(0.0, 0.99), &mut terms.bands);
+    section.replace_list("bands", &mut terms.bands);
     if !terms.bands.is_sorted() {
         section.fault("`bands` must rise");
     }
@@ -88,10 +146,10 @@ pub(super) fn read_standard_scenario(
         ["out_of_the_money", "accumulation", "other"].into_iter().zip(&mut terms.lapses)
     {
         let length = if key == "out_of_the_money" { 2 } else { 4 };
-        lapses.replace_list(key, Quantity::SHARE, &mut rates[..length]);
+        lapses.replace_list(key, &mut rates[..length]);
     }
-    section.replace_list("elections", Quantity::SHARE, &mut terms.elections);
-    replace_steps(&section, "utilisation", By::Age, Quantity::SHARE, &mut terms.utilization);
+    section.replace_list("elections", &mut terms.elections);
+    section.replace_steps("utilization", &mut terms.utilization);
     terms
 }
 
@@ -129,7 +187,7 @@ fn replace_tables<const N: usize>(
     keys: [&'static str; N],
     tables: &mut [MoneynessTable; N],
 ) {
-    let points = section.get("moneyness").map(|item| item.numbers(Quantity::between(0.0, 100.0)));
+    let points = section.get("moneyness").map(|item| item.numbers());
     if points.as_ref().is_some_and(|points| points.is_empty() || !points.is_sorted()) {
         section.fault("`moneyness` must be a rising list");
     }
@@ -139,21 +197,17 @@ fn replace_tables<const N: usize>(
             (at, rates) = (points.clone(), vec![0.0; points.len()]);
             section.need(key);
         }
-        section.replace_list(key, Quantity::SHARE, &mut rates);
+        section.replace_list(key, &mut rates);
         table.points = at.into_iter().zip(rates).collect();
     }
 }
 
 fn read_cohorts(section: &Section<'_>, cohorts: &mut Cohorts) {
-    cohorts.drawn = section.optional_whole("drawn", 1..=100);
-    cohorts.rescale_never = section.get("rescale_never").is_none_or(|item| item.flag());
-    section.replace(Quantity::GROWTH, [("discount_rate", &mut cohorts.discount_rate)]);
-    section.replace_list(
-        "ever_withdraw",
-        Quantity::SHARE,
-        cohorts.ever_withdraw.as_flattened_mut(),
-    );
-    if let Some(age) = section.optional_whole("required_distribution_age", 0..=limits::AGE) {
+    cohorts.drawn = section.optional_whole("drawn");
+    cohorts.rescale_never = section.flag("rescale_never");
+    section.replace([("discount_rate", &mut cohorts.discount_rate)]);
+    section.replace_list("ever_withdraw", cohorts.ever_withdraw.as_flattened_mut());
+    if let Some(age) = section.optional_whole("required_distribution_age") {
         cohorts.required_distribution_ages = [age; 2];
     }
 }
@@ -165,42 +219,29 @@ pub(super) fn read_standard_projection(
     catalog: &Catalog,
 ) -> StandardProjection {
     let section = item.section();
-    let mut t = StandardProjection::new(
-        edition,
-        year,
-        section.get("administered").is_none_or(|item| item.flag()),
-    );
+    let mut t = StandardProjection::new(edition, year, section.flag("administered"));
     t.cohorts.tax_qualified = section.get("tax_qualified").map(|item| item.flag());
     read_cohorts(&section.section("cohorts"), &mut t.cohorts);
-    t.discount_rate = section.optional("discount_rate", Quantity::YIELD);
-    section.replace(Quantity::AMOUNT, [("expense_per_contract", &mut t.expense_per_contract)]);
-    section.replace(
-        Quantity::FEE,
-        [
-            ("expense_inflation", &mut t.expense_inflation),
-            ("expense_on_account", &mut t.expense_on_account),
-        ],
-    );
-    section.replace_list("partial_withdrawals", Quantity::SHARE, &mut t.partial_withdrawals);
-    section.replace_list("utilisation", Quantity::SHARE, &mut t.utilization);
+    t.discount_rate = section.optional("discount_rate");
+    section.replace([("expense_per_contract", &mut t.expense_per_contract)]);
+    section.replace([
+        ("expense_inflation", &mut t.expense_inflation),
+        ("expense_on_account", &mut t.expense_on_account),
+    ]);
+    section.replace_list("partial_withdrawals", &mut t.partial_withdrawals);
+    section.replace_list("utilization", &mut t.utilization);
 
     let periods = ["in_charge_period", "first_year_after", "later"];
     let keys = section.section("surrenders");
     replace_tables(&keys, periods, &mut t.surrenders);
-    keys.replace(
-        Quantity::MULTIPLE,
-        [
-            ("death_benefit_weight", &mut t.death_benefit_weight),
-            ("accumulation_weight", &mut t.accumulation_weight),
-        ],
-    );
-    keys.replace(
-        Quantity::SHARE,
-        [
-            ("while_withdrawing", &mut t.surrenders_while_withdrawing),
-            ("after_accumulation", &mut t.surrenders_after_accumulation),
-        ],
-    );
+    keys.replace([
+        ("death_benefit_weight", &mut t.death_benefit_weight),
+        ("accumulation_weight", &mut t.accumulation_weight),
+    ]);
+    keys.replace([
+        ("while_withdrawing", &mut t.surrenders_while_withdrawing),
+        ("after_accumulation", &mut t.surrenders_after_accumulation),
+    ]);
     replace_tables(
         &section.section("annuitizations"),
         ["first_year", "later", "hybrid", "hybrid_last_years"],
@@ -212,8 +253,8 @@ pub(super) fn read_standard_projection(
         ["living", "rollup", "other"].into_iter().zip(&mut t.mortality_factors)
     {
         let keys = keys.section(group);
-        replace_steps(&keys, "male", By::Age, Quantity::MULTIPLE, male);
-        replace_steps(&keys, "female", By::Age, Quantity::MULTIPLE, female);
+        keys.replace_steps("male", male);
+        keys.replace_steps("female", female);
     }
     let (keys, plans) = (section.section("plans_403b"), &mut t.plans_403b);
     if let Some(item) = keys.get("products") {
@@ -230,7 +271,7 @@ pub(super) fn read_standard_projection(
         .into_iter()
         .zip(&mut plans.surrenders)
         .chain([("withdrawals", &mut plans.withdrawals), ("deposits", &mut plans.deposits)]);
-    by_age.for_each(|(key, steps)| replace_steps(&keys, key, By::Age, Quantity::SHARE, steps));
+    by_age.for_each(|(key, steps)| keys.replace_steps(key, steps));
     t
 }
 

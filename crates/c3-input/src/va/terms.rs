@@ -1,19 +1,19 @@
-//! Rates by age or year, and rates that each contract has its own of.
+//! Terms, of which each contract may have its own value.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use c3_projection::Frequency;
 use c3_projection::va::Term;
-use c3_projection::{Frequency, Steps};
 
-use crate::keys::Item;
+use crate::keys::{Item, Spec};
 use crate::quantity::Quantity;
 
-pub(crate) const FREQUENCIES: &[(&str, Frequency)] = &[
+pub(crate) const FREQUENCY: Spec = Spec::Words(&[
     ("month", Frequency::Month),
     ("quarter", Frequency::Quarter),
     ("half_year", Frequency::HalfYear),
     ("year", Frequency::Year),
-];
+]);
 
 /// An in-force column that holds each contract's own value of a term.
 #[derive(Debug, Clone)]
@@ -40,61 +40,24 @@ impl TermReader {
         self.columns.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Steps as for [`read_steps`], or `{ column = "NAME", default = ... }`.
-    pub(super) fn read(&self, item: Option<Item<'_>>, quantity: Quantity, by: By) -> Term {
+    /// Steps, or `{ column = "NAME", default = ... }`.
+    pub(super) fn read(&self, item: Option<Item<'_>>) -> Term {
         let Some(item) = item else { return Term::default() };
         if !item.has_key("column") {
-            return read_steps(&item, quantity, by).into();
+            return item.steps().into();
         }
         let section = item.section();
-        let (name, default) =
-            (section.need("column").and_then(|name| name.text()), section.get("default"));
+        let (name, default) = (section.text("column"), section.get("default"));
         let mut columns = self.columns();
         columns.push(OwnColumn {
             name: name.unwrap_or_default().to_owned(),
-            quantity,
+            quantity: section.spec_of("default").quantity().0,
             product: self.product,
             has_default: default.is_some(),
         });
         Term {
-            steps: default.map(|item| read_steps(&item, quantity, by)).unwrap_or_default(),
+            steps: default.map(|item| item.steps()).unwrap_or_default(),
             own: Some(columns.len() - 1),
         }
     }
-}
-
-/// What a rate steps with.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum By {
-    /// A policy or projection year, so that a list starts at 1.
-    Year,
-    /// An age or a calendar year.
-    Age,
-}
-
-/// One number, a table such as `{ 55 = 0.04, 65 = 0.05 }`, or for years a list.
-pub(crate) fn read_steps(item: &Item<'_>, quantity: Quantity, by: By) -> Steps {
-    let mut steps: Vec<(u32, f64)> = Vec::new();
-    if item.is_table() {
-        for (from, rate) in item.section().entries() {
-            match from.parse() {
-                Ok(from) if steps.iter().any(|step| step.0 == from) => {
-                    rate.fault("this is given twice")
-                }
-                Ok(from @ 0..=2200) => steps.push((from, rate.number(quantity))),
-                _ => {
-                    rate.fault("the key must be a whole age or year");
-                    return Steps::default();
-                }
-            }
-        }
-    } else if by == By::Year && item.is_list() {
-        steps.extend((1..).zip(item.numbers(quantity)));
-    } else {
-        steps.push((0, item.number(quantity)));
-    }
-    if steps.is_empty() {
-        item.fault("needs at least one rate");
-    }
-    Steps::new(steps)
 }

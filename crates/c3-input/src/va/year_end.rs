@@ -5,9 +5,14 @@ use c3_projection::va::Block;
 use c3_statutory::{Settings, YearEnd, YearEndTotals, dollars};
 use jiff::civil::Date;
 
-use crate::keys::{Item, Section};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::month_of;
-use crate::quantity::Quantity;
+
+pub(super) const KEYS: Spec = keys! {
+    # "Year-end totals", "The block is [moved to these totals](filed-figures.md#filing-december-from-an-earlier-run) before it is projected.";
+    "cash_value": Number(Q::between(0.01, 1e15)), Required, "The cash surrender value, after coinsurance";
+    "contracts death_guarantee living_guarantee": Number(Q::AMOUNT), Else("none"), "That total, before coinsurance";
+};
 
 /// A change in cash value that is smaller than this hardly depends on its cause.
 const SMALL_CHANGE: f64 = 0.02;
@@ -28,9 +33,9 @@ impl<'a> YearEndKeys<'a> {
         }
         let keys = item.section();
         let totals = YearEndTotals {
-            cash_value: keys.number("cash_value", Quantity::between(0.01, 1e15)),
+            cash_value: keys.number("cash_value"),
             others: ["contracts", "death_guarantee", "living_guarantee"]
-                .map(|key| keys.optional(key, Quantity::AMOUNT)),
+                .map(|key| keys.optional(key)),
         };
         Some(Self { item, totals })
     }

@@ -65,8 +65,12 @@ enum Command {
     Rbc(studies::Study),
     /// Compare what investment strategies earn after credit losses and capital
     Profit(studies::Study),
-    /// Print a JSON Schema of the valuation file, for editors
-    Schema,
+    /// Print a JSON Schema of a TOML file, for editors
+    Schema {
+        /// The kind of file
+        #[arg(default_value = "valuation", value_parser = one_of(&c3_input::FileKind::NAMED))]
+        file: c3_input::FileKind,
+    },
     /// Generate, convert, test and pick scenarios
     #[command(subcommand)]
     Scenarios(scenarios::Scenarios),
@@ -91,7 +95,7 @@ pub fn program() -> ExitCode {
             Command::Phase1(command) => command.run(),
             Command::Rbc(command) => command.rbc(),
             Command::Profit(command) => command.profit(),
-            Command::Schema => Ok(c3_report::json(&c3_input::schema()).into()),
+            Command::Schema { file } => Ok(c3_report::json(&c3_input::schema(file)).into()),
             Command::Scenarios(command) => command.run(),
         });
     match output.and_then(|output| print(&output)) {

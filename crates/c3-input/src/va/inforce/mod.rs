@@ -13,12 +13,20 @@ use rayon::prelude::*;
 
 use super::Catalog;
 use crate::findings::Findings;
-use crate::keys::{Item, Section};
+use crate::keys::{Section, Spec, keys};
 use crate::limits;
 use crate::people::AgeBasis;
 use crate::table::{Form, Table, TableFile};
 
 use contract::Reader;
+
+pub(super) const KEYS: Spec = keys! {
+    # "The variable annuities' in-force file", "[Input tables](input-tables.md#the-in-force-file) lists its columns.";
+    ..: TableFile::KEYS;
+    ..: AgeBasis::KEYS;
+    "joint_ages": Words(&[("first", false), ("younger", true)]), Else("`first`, with a warning if the second life is younger"), "The life whose age a joint contract's terms go by";
+    "transactions": TableFile::PATH_OR_KEYS, Else("none"), "A file of scheduled premiums and withdrawals";
+};
 
 /// About what one contract takes while it is read.
 const CONTRACT_BYTES: u64 = 300;
@@ -88,10 +96,9 @@ fn joined(shares: Vec<Rows>) -> Rows {
 
 impl InforceFile {
     pub(crate) fn new(section: &Section<'_>) -> Option<Self> {
-        let whose = |item: Item<'_>| item.choice(&[("first", false), ("younger", true)]);
         let ages = Ages {
-            basis: AgeBasis::read(section),
-            follow_younger: section.get("joint_ages").and_then(whose),
+            basis: section.choice("age_basis"),
+            follow_younger: section.optional_choice("joint_ages"),
         };
         let transactions = section.get("transactions");
         let file = TableFile::from_keys(section)?;

@@ -1,0 +1,5 @@
+//! Prints `docs/keys.md`.
+
+fn main() {
+    print!("{}", c3_input::key_reference());
+}

@@ -51,7 +51,7 @@ class Assumptions:
     dynamic_lapse: LapseFormula | LapseTable | None
     lapse_while_withdrawing: float
     partial_withdrawal: Steps
-    utilisation: Steps
+    utilization: Steps
     excess_withdrawal: float
     withdrawal_start_age: int
     income_election: float

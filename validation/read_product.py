@@ -96,7 +96,7 @@ def read_assumptions(terms: Toml, row: Row, folder: Path) -> Assumptions:
         dynamic_lapse=read_dynamic_lapse(terms.get("dynamic_lapse") or {}),
         lapse_while_withdrawing=terms.get("lapse_while_withdrawing", 1.0),
         partial_withdrawal=read_steps(terms.get("partial_withdrawal", 0), row),
-        utilisation=read_steps(terms.get("utilisation", 1), row),
+        utilization=read_steps(terms.get("utilization", terms.get("utilisation", 1)), row),
         excess_withdrawal=terms.get("excess_withdrawal", 0.0),
         withdrawal_start_age=terms.get("withdrawal_start_age", 0),
         income_election=terms.get("income_election", 0.0),

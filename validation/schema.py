@@ -1,4 +1,4 @@
-"""Holds every valuation file in the repository, and many random ones, to `c3 schema`."""
+"""Holds every TOML input in the repository, and many random ones, to `c3 schema`."""
 
 import argparse
 import json
@@ -20,27 +20,46 @@ def as_json(path: Path) -> dict[str, object]:
     return dict(json.loads(json.dumps(tomllib.loads(path.read_text()), default=str)))
 
 
+def faults_of(c3: Path, kind: str, files: list[Path]) -> list[str]:
+    schema = json.loads(subprocess.check_output([c3, "schema", kind]))
+    jsonschema.Draft7Validator.check_schema(schema)
+    validator = jsonschema.Draft7Validator(schema)
+    faults = [
+        f"{file}: {error.json_path}: {error.message}"
+        for file in files
+        for error in validator.iter_errors(as_json(file))
+    ]
+    sound = as_json(files[0])
+    verdicts = [("an unknown key", sound | {"horizon": 30}, False)]
+    if kind == "valuation":
+        undated = {key: value for key, value in sound.items() if key != "valuation_date"}
+        riders = [
+            ("a word in capitals", {"death_benefit": {"fee_every": "Year"}}, True),
+            ("a GMAB with no term", {"living_benefit": {"kind": "accumulation"}}, False),
+        ]
+        verdicts += [("no date", undated, False), ("a percent", sound | {"tax_rate": 21}, False)]
+        verdicts += [(what, sound | {"products": {"a": one}}, ok) for what, one, ok in riders]
+    return faults + [
+        f"{kind}: misjudges {what}" for what, one, ok in verdicts if validator.is_valid(one) != ok
+    ]
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--c3", type=Path, required=True)
-    schema = json.loads(subprocess.check_output([parser.parse_args().c3, "schema"]))
-    jsonschema.Draft7Validator.check_schema(schema)
-    validator = jsonschema.Draft7Validator(schema)
+    c3 = parser.parse_args().c3
     with tempfile.TemporaryDirectory() as scratch:
         for seed in range(40):
             (Path(scratch) / str(seed)).mkdir()
             write_case(seed, Path(scratch) / str(seed))
-        folders = [ROOT / "configs", ROOT / "crates", Path(scratch)]
-        files = [file for folder in folders for file in folder.rglob("valuation.toml")]
-        files += (ROOT / "scenarios").glob("*.toml")
-        faults = [
-            f"{file}: {error.json_path}: {error.message}"
-            for file in files
-            for error in validator.iter_errors(as_json(file))
-        ]
-        if validator.is_valid(as_json(files[0]) | {"horizon": 30}):
-            faults.append("an unknown key passes")
-    print(f"{len(files)} files, {len(faults)} faults", *faults, sep="\n")
+        folders = [ROOT / "configs", ROOT / "crates", ROOT / "benches", Path(scratch)]
+        kinds = {
+            kind: [file for folder in folders for file in folder.rglob(f"{kind}.toml")]
+            for kind in ("valuation", "rbc", "profit")
+        }
+        kinds["scenarios"] = list((ROOT / "scenarios").glob("*.toml"))
+        faults = [fault for kind, files in kinds.items() for fault in faults_of(c3, kind, files)]
+    print(f"{sum(map(len, kinds.values()))} files, {len(faults)} faults", *faults, sep="\n")
     return 1 if faults else 0
 
 

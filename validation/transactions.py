@@ -73,13 +73,13 @@ def draw_under_guarantee(state: State, benefit: Benefit, month: Month) -> tuple[
     started = month.age >= contract.withdrawal_start_age
     rate = stepped_rate(benefit.terms.withdrawal_rates, state.first_withdrawal_age())
     allowance = rate * max(benefit.guaranteed(), benefit.amounts.withdrawal_base)
-    utilisation = stepped_rate(assumed.utilisation, month.age) if started else 0.0
+    utilization = stepped_rate(assumed.utilization, month.age) if started else 0.0
 
     regular = 0.0
     period = benefit.terms.withdrawal_months
     paying = started or state.age_when_emptied is not None
     if benefit.in_force and paying and month.starts_period(period):
-        regular = allowance * period / 12 * (utilisation if account > 0 else 1.0)
+        regular = allowance * period / 12 * (utilization if account > 0 else 1.0)
         if benefit.has_balance():
             regular = min(regular, benefit.amounts.balance)
 
@@ -88,7 +88,7 @@ def draw_under_guarantee(state: State, benefit: Benefit, month: Month) -> tuple[
         wanted += account * assumed.excess_withdrawal / 12
     left = max(0.0, account - regular)
     other = min(wanted, left)
-    within = min(other, max(0.0, allowance * (1 - utilisation) - state.room_used))
+    within = min(other, max(0.0, allowance * (1 - utilization) - state.room_used))
     state.room_used += within
     if regular + other > 0:
         factor = share_kept(other - within, left - within)

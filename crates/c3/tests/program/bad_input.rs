@@ -112,3 +112,17 @@ fn a_folder_that_cannot_be_written_to_is_not_bad_input() {
     assert_eq!(finished.code, 1);
     assert!(finished.stderr.contains("cannot write inforce.csv/results"));
 }
+
+#[test]
+fn a_key_may_have_either_spelling_but_not_both() {
+    let reserve = |keys: &str| {
+        let desk = Desk::copy_of(&repository("crates/c3/tests/independent-features"));
+        desk.edit("valuation.toml", "utilisation = { 0 = 0.8, 75 = 0.95 }", keys);
+        desk
+    };
+    let [us, british, neither] = ["utilization = 0.5", "utilisation = 0.5", ""]
+        .map(|keys| reserve(keys).figure("vm21.reserve"));
+    assert!(us == british && us != neither);
+    reserve("utilization = 0.5\nutilisation = 0.5")
+        .refuses("check valuation.toml", &["another spelling"]);
+}

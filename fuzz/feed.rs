@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use c3_input::{Form, Valuation};
+use c3_input::{Form, read_valuation};
 use c3_statutory::ScenarioResult;
 use c3_statutory::phase1::Phase1Scenario;
 use sha2::{Digest, Sha256};
@@ -140,7 +140,7 @@ impl Trial {
         };
         match self.file {
             "fixed.csv" | "holdings.csv" => {
-                Valuation::read(&self.folder.path().join("phase1.toml")).is_ok()
+                read_valuation(&self.folder.path().join("phase1.toml")).is_ok()
             }
             "surplus.csv" => {
                 c3_input::read_surplus_paths(&path, &form).is_ok()
@@ -169,7 +169,7 @@ impl Trial {
                         .is_some_and(|stated| !stated.keys().is_empty())
                 })
             }
-            _ => Valuation::read(&self.folder.path().join("valuation.toml")).is_ok(),
+            _ => read_valuation(&self.folder.path().join("valuation.toml")).is_ok(),
         }
     }
 }

@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use c3_aggregate::{Level, Ranking, Worse};
-use c3_input::{Import, Needs, Valuation};
+use c3_input::{Import, Needs, read_valuation};
+use c3_model::Valuation;
 use c3_projection::va::{CashFlows, Contract, Pools, Totaling, Weights};
 use c3_projection::{Engine, Simd};
 use criterion::{Criterion, Throughput};
@@ -38,7 +39,7 @@ fn repository(path: &str) -> PathBuf {
 }
 
 fn read(folder: &str) -> Valuation {
-    Valuation::read(&repository(folder).join("valuation.toml")).expect("the examples are sound")
+    read_valuation(&repository(folder).join("valuation.toml")).expect("the examples are sound").0
 }
 
 fn measure<T>(

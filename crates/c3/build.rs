@@ -5,7 +5,8 @@ use std::{fs, io};
 
 use sha2::{Digest, Sha256};
 
-const CRATES: [&str; 8] = [
+const CRATES: [&str; 9] = [
+    "c3-model",
     "c3",
     "c3-aggregate",
     "c3-input",

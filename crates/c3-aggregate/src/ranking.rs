@@ -66,6 +66,7 @@ impl std::fmt::Display for Level {
 
 /// Which end of the amounts is the tail.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Worse {
     /// Losses, reserves, asset requirements.
     Larger,

@@ -4,10 +4,11 @@ use std::cell::RefCell;
 use std::collections::BTreeMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use c3_statutory::Warning;
 
-use crate::Sources;
+use crate::{Sources, Supplied};
 
 /// Faults shown for one column of one file. A wrong column can have a million.
 const SHOWN: usize = 50;
@@ -59,6 +60,26 @@ impl BadInput {
         Self(vec![Fault { file, line: None, column: None, key: None, cause }])
     }
 
+    /// Adds the keys that a model could not take, and drops the places in its text, which nobody has seen.
+    pub fn of_model<T>(
+        file: &Path,
+        refused: &BTreeMap<String, String>,
+        read: Result<T, Self>,
+    ) -> Result<T, Self> {
+        let fault = |(key, cause): (&String, &String)| {
+            let cause = format!("{key}: {cause}");
+            Fault { file: file.into(), line: None, column: None, key: Some(key.clone()), cause }
+        };
+        let mut faults = Vec::from_iter(refused.iter().map(fault));
+        match read {
+            Ok(value) if faults.is_empty() => return Ok(value),
+            read => faults.extend(read.err().into_iter().flat_map(|bad| bad.0)),
+        }
+        let own = faults.iter_mut().filter(|fault| fault.file == file);
+        own.for_each(|fault| (fault.line, fault.column) = (None, None));
+        Err(Self(faults))
+    }
+
     /// The faults, file by file and line by line.
     pub fn faults(&self) -> &[Fault] {
         &self.0
@@ -86,6 +107,19 @@ pub(crate) struct Findings {
 }
 
 impl Findings {
+    pub(crate) fn with(supplied: Supplied) -> Self {
+        Self { sources: Sources { supplied, ..Sources::default() }.into(), ..Self::default() }
+    }
+
+    pub(crate) fn all_supplied(&self) -> Supplied {
+        Arc::clone(&self.sources.borrow().supplied)
+    }
+
+    /// The bytes that stand in for this file, if any do.
+    pub(crate) fn supplied(&self, path: &Path) -> Option<Arc<[u8]>> {
+        self.sources.borrow().supplied.get(path).cloned()
+    }
+
     pub(crate) fn fault(
         &self,
         file: &Path,

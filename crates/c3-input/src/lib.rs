@@ -27,19 +27,16 @@ mod valuation;
 pub use amounts::read_amounts;
 pub use findings::{BadInput, Fault};
 pub use flat_toml::{FlatToml, Step};
-pub use keys::{FileKind, key_reference, schema};
+pub use keys::{FileKind, key_reference, read_keys, schema};
 pub use mortality::{read_scale_file, read_table_file};
-pub use phase1::{Phase1, read_surplus_paths};
+pub use phase1::read_surplus_paths;
 pub use profit::read_profit_test;
 pub use rbc::read_company;
-pub use scenarios::{
-    Import, Layout, Needs, Numbers, Opening, read_long_rate_history, read_scenario_file,
-};
-pub use sources::{Read, Source, Sources};
+pub use scenarios::{Import, Layout, Needs, Numbers, read_long_rate_history, read_scenario_file};
+pub use sources::{Input, Read, Source, Sources, Supplied};
 pub use table::{Decimal, Form};
-pub use totals::Totals;
-pub use va::{Annuities, OwnColumn, read_products};
-pub use valuation::Valuation;
+pub use va::{OwnColumn, read_products};
+pub use valuation::{read_mixed, read_valuation};
 
 fn month_of(date: jiff::civil::Date) -> c3_projection::CalendarMonth {
     c3_projection::CalendarMonth::new(date.year(), date.month())

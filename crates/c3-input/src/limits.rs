@@ -5,7 +5,7 @@ use sysinfo::{ProcessRefreshKind, ProcessesToUpdate};
 /// Rows in an in-force file.
 pub const CONTRACTS: usize = 10_000_000;
 /// Scenarios in a set.
-pub(crate) const SCENARIOS: u32 = 100_000;
+pub const SCENARIOS: u32 = 100_000;
 /// Years in a projection.
 pub const YEARS: u32 = 100;
 /// An age, anywhere.

@@ -1,12 +1,12 @@
 //! `[[sensitivities]]`.
 
+use c3_model::{Annuities, Valuation};
 use c3_projection::Stress;
 use c3_projection::fixed::{ExcessLapse, Kind, Product};
 use c3_scenarios::Series;
 
 use crate::findings::{quoted, suggestion};
 use crate::keys::{Item, Section, Spec, keys};
-use crate::{Annuities, Valuation};
 
 pub(crate) const KEYS: Spec = keys! {
     # "A sensitivity test", "Each [test](audit.md#sensitivities) runs the valuation again on the same scenarios.";

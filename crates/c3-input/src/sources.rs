@@ -1,14 +1,33 @@
 //! Which files a valuation was read from.
 
+use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::SystemTime;
 
 use c3_statutory::Warning;
-use c3_store::disk::sha256_of;
+use c3_store::disk::{sha256, sha256_of};
 
 use crate::findings::{BadInput, Findings, short_name};
 use crate::keys::{Section, Spec, read_toml};
+
+/// Bytes that a caller holds in memory, by the paths that they are read under.
+pub type Supplied = Arc<BTreeMap<PathBuf, Arc<[u8]>>>;
+
+/// A TOML file to read. It, and any table that it names, may be supplied in place of a file.
+#[derive(Debug, Clone)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct Input {
+    pub file: PathBuf,
+    pub supplied: Supplied,
+}
+
+impl<P: AsRef<Path> + ?Sized> From<&P> for Input {
+    fn from(file: &P) -> Self {
+        Self { file: file.as_ref().into(), supplied: Supplied::default() }
+    }
+}
 
 /// The text of a TOML file, and the files that it led to.
 #[derive(Debug, Clone, Default)]
@@ -20,6 +39,7 @@ pub struct Sources {
     /// Each key that names a file or folder, with its value and the path that this stands for.
     pub(crate) named: Vec<(String, String, PathBuf)>,
     pub(crate) opened: Vec<PathBuf>,
+    pub(crate) supplied: Supplied,
     /// Each file as it was before it was read; none where no manifest can follow.
     pub(crate) hashed: Option<Vec<Hashed>>,
 }
@@ -90,6 +110,9 @@ impl Sources {
 
     /// A file's SHA-256 as it was read.
     pub fn sha256_of(&self, path: &Path) -> io::Result<String> {
+        if let Some(bytes) = self.supplied.get(path) {
+            return Ok(sha256(bytes));
+        }
         let known = self.hashed.iter().flatten().find(|file| file.path == path);
         known.map_or_else(|| sha256_of(path), |file| Ok(file.sha256.clone()))
     }
@@ -130,12 +153,13 @@ pub struct Read<T> {
 
 impl<T> Read<T> {
     pub(crate) fn from_toml(
-        file: &Path,
+        input: impl Into<Input>,
         keys: &'static Spec,
         read: impl FnOnce(&Section<'_>) -> Option<T>,
     ) -> Result<Self, BadInput> {
-        let findings = Findings::default();
-        let (value, sources) = (read_toml(file, keys, &findings, read), findings.sources.take());
+        let Input { file, supplied } = input.into();
+        let findings = Findings::with(supplied);
+        let (value, sources) = (read_toml(&file, keys, &findings, read), findings.sources.take());
         findings.finish(value).map(|(value, warnings)| Self { value, sources, warnings })
     }
 }

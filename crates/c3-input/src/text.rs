@@ -79,6 +79,9 @@ fn mixed(bytes: &[u8]) -> String {
 /// The whole of a small file.
 pub(crate) fn read(path: &Path, findings: &Findings) -> Option<String> {
     findings.sources.borrow_mut().open(path);
+    if let Some(bytes) = findings.supplied(path) {
+        return Some(decode(&bytes).into_owned());
+    }
     let mut bytes = Vec::new();
     match open(path)
         .and_then(|file| file.take(limits::WHOLE_FILE_BYTES + 1).read_to_end(&mut bytes))

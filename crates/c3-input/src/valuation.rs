@@ -3,20 +3,20 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use c3_projection::Stress;
+use c3_model::{Annuities, Valuation};
 use c3_projection::assets::Yields;
-use c3_scenarios::{ScenarioSet, Series};
-use c3_statutory::{Rule, Warning};
+use c3_scenarios::Series;
+use c3_statutory::Rule;
 use jiff::civil::Date;
 
 use crate::findings::{BadInput, Findings};
-use crate::keys::{HEADING, Item, Section, Spec, keys, read_toml, read_toml_text};
-use crate::phase1::{self, Phase1, read_phase1};
-use crate::scenarios::{self, Needs, Opening, opening, read_scenarios};
+use crate::keys::{HEADING, Item, Section, Spec, keys, read_toml_text};
+use crate::phase1::{self, read_phase1};
+use crate::scenarios::{self, Needs, opening, read_scenarios};
 use crate::sensitivities::{self, check_sensitivities, read_sensitivities};
-use crate::totals::{self, Controls, ExtractTotals};
-use crate::va::{self, Annuities, Reading, YearEndKeys};
-use crate::{FlatToml, Sources, limits};
+use crate::totals::{self, Controls};
+use crate::va::{self, Reading, YearEndKeys};
+use crate::{FlatToml, Input, Read, Sources, limits};
 
 const RULES: [(&str, Option<Rule>); 4] = [
     ("ag43", Some(Rule::Ag43)),
@@ -42,87 +42,19 @@ pub(crate) const KEYS: Spec = keys! {
 /// Phase I's least horizon where none is stated: the length of the NAIC's scenarios.
 const PHASE_1_YEARS: usize = 30;
 
-/// A valuation whose inputs have all been read and checked.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Valuation {
-    /// The user's name for it.
-    pub name: Option<String>,
-    /// The valuation date.
-    pub date: Date,
-    /// The length of the projection.
-    pub horizon_years: usize,
-    /// The variable annuities, if any of their rule sets is asked for.
-    pub annuities: Option<Annuities>,
-    /// The fixed liabilities and their assets, if Phase I is asked for.
-    pub phase1: Option<Phase1>,
-    /// The scenarios.
-    pub scenarios: ScenarioSet,
-    /// The yields that they start from.
-    pub opening: Opening,
-    /// The sensitivity tests.
-    pub sensitivities: Vec<Stress>,
-    /// The in-force files' totals, where the block has since been moved to the year end.
-    pub(crate) totals_as_read: Option<ExtractTotals>,
-    /// The files that it was read from.
-    pub sources: Sources,
-    /// Doubts about the inputs.
-    pub warnings: Vec<Warning>,
+/// Reads a valuation file and every file that it names.
+pub fn read_valuation(input: impl Into<Input>) -> Result<(Valuation, Sources), BadInput> {
+    let Read { value, sources, warnings } = Read::from_toml(input, &KEYS, |top| read(top, None))?;
+    Ok((Valuation { warnings, ..value }, sources))
 }
 
-impl Valuation {
-    /// Reads a valuation file and every file that it names.
-    pub fn read(file: &Path) -> Result<Self, BadInput> {
-        let findings = Findings::default();
-        let valuation = read_toml(file, &KEYS, &findings, |top| read_valuation(top, None));
-        Self::finish(valuation, findings)
-    }
-
-    /// Reads a valuation that is part way between two others, with the scenarios of this date.
-    pub fn read_stated(stated: &FlatToml, scenario_date: Date) -> Result<Self, BadInput> {
-        let (findings, name) = (Findings::default(), Path::new("the mixed valuation"));
-        let valuation = read_toml_text(name, &stated.to_string(), &KEYS, &findings, |top| {
-            read_valuation(top, Some(scenario_date))
-        });
-        Self::finish(valuation, findings)
-    }
-
-    fn finish(valuation: Option<Self>, findings: Findings) -> Result<Self, BadInput> {
-        let sources = findings.sources.take();
-        let (valuation, warnings) = findings.finish(valuation)?;
-        Ok(Self { sources, warnings, ..valuation })
-    }
-
-    /// Leaves out the work that no filed figure depends on.
-    pub fn for_figures_only(mut self) -> Self {
-        self.sensitivities.clear();
-        self.annuities.iter_mut().for_each(|annuities| annuities.settings.for_figures_only());
-        self
-    }
-
-    /// The same valuation under a sensitivity test.
-    pub fn stressed(&self, stress: &Stress) -> Self {
-        let mut stressed = self.clone().for_figures_only();
-        if let Some(Annuities { block, settings, .. }) = &mut stressed.annuities {
-            stress.apply_to_block(block);
-            settings.earned_spread *= stress.reinvestment_spread;
-            if let Some(backing) = &mut settings.backing {
-                stress.apply_to_strategy(&mut backing.strategy);
-            }
-        }
-        stressed.phase1.iter_mut().for_each(|phase1| stress.apply_to_book(&mut phase1.book));
-        Self { scenarios: stress.scenarios(&self.scenarios), ..stressed }
-    }
-
-    /// The rows of its in-force files.
-    pub fn contracts(&self) -> usize {
-        let fixed = self
-            .phase1
-            .iter()
-            .flat_map(|phase1| &phase1.book.portfolios)
-            .map(|portfolio| portfolio.contracts.len());
-        self.annuities.iter().map(|annuities| annuities.block.contracts.len()).chain(fixed).sum()
-    }
+/// Reads a valuation that is part way between two others, with the scenarios of this date.
+pub fn read_mixed(stated: &FlatToml, scenario_date: Date) -> Result<Valuation, BadInput> {
+    let (findings, name) = (Findings::default(), Path::new("the mixed valuation"));
+    let valuation = read_toml_text(name, &stated.to_string(), &KEYS, &findings, |top| {
+        read(top, Some(scenario_date))
+    });
+    Ok(findings.finish(valuation)?.0)
 }
 
 /// The rule sets for variable annuities, and whether Phase I is asked for too.
@@ -136,7 +68,7 @@ fn read_rules(top: &Section<'_>) -> (Vec<Rule>, bool) {
     (asked.iter().flatten().copied().collect(), asked.contains(&None))
 }
 
-fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
+fn read(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
     let findings = top.findings();
     let name = top.text("name").map(str::to_owned);
     let date = top.get("valuation_date").and_then(|item| item.date());
@@ -180,7 +112,7 @@ fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valu
     let keys = top.get("scenarios")?;
     let (scenarios, opening) = read_scenarios(&keys.section(), scenario_date.or(date), &needs)?;
     if let Some(files) = keys.peek("files") {
-        opening.warn_if_unchecked(&files);
+        opening::warn_if_unchecked(&opening, &files);
         if has_phase1 || annuities.as_ref().is_some_and(Reading::reads_opening_curve) {
             opening::check_one_opening(&files, &scenarios);
         }
@@ -190,7 +122,7 @@ fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valu
         return None;
     }
     if let Some((phase1, item)) = phase1.as_ref().zip(phase1_keys) {
-        phase1.check(&item, &scenarios);
+        phase1::check(phase1, &item, &scenarios);
     }
     let mut valuation = Valuation {
         totals_as_read: None,
@@ -202,7 +134,6 @@ fn read_valuation(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valu
         scenarios,
         opening,
         sensitivities,
-        sources: Sources::default(),
         warnings: Vec::new(),
     };
     controls.check(&valuation);

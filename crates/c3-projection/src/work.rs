@@ -1,7 +1,7 @@
 //! Spreading work over threads without letting them change the order of any sum.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 
 use crate::simd::{Kernel, Simd, Unavailable};
@@ -13,13 +13,14 @@ pub struct Engine<'a> {
     simd: Simd,
     /// Called from any thread with a number of contract-scenarios that have just been finished.
     pub(crate) progress: &'a (dyn Fn(u64) + Sync),
+    stop: Option<&'a AtomicBool>,
 }
 
 impl<'a> Engine<'a> {
     /// An engine on this instruction set.
     pub fn new(simd: Simd) -> Result<Self, Unavailable> {
         if simd.is_available() {
-            Ok(Self { simd, progress: &|_| {} })
+            Ok(Self { simd, ..Self::default() })
         } else {
             Err(Unavailable(simd))
         }
@@ -30,6 +31,16 @@ impl<'a> Engine<'a> {
         Self { progress, ..self }
     }
 
+    /// The same, giving up once `stop` is set. Its results are then incomplete, and must be thrown away.
+    pub fn stopped_by(self, stop: &'a AtomicBool) -> Self {
+        Self { stop: Some(stop), ..self }
+    }
+
+    /// Whether it has been told to give up.
+    pub fn is_stopped(&self) -> bool {
+        self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed))
+    }
+
     pub(crate) fn run<K: Kernel>(&self, kernel: K) -> K::Output {
         self.simd.dispatch(kernel).expect("the instruction set was checked in `new`")
     }
@@ -37,7 +48,7 @@ impl<'a> Engine<'a> {
 
 impl Default for Engine<'_> {
     fn default() -> Self {
-        Self { simd: Simd::widest(), progress: &|_| {} }
+        Self { simd: Simd::widest(), progress: &|_| {}, stop: None }
     }
 }
 
@@ -87,7 +98,7 @@ impl<W: OrderedSums> Drop for Wake<'_, W> {
 }
 
 /// Works through the sums in order on every thread, so that only a few are unfinished at a time.
-pub(crate) fn sum_in_order<W: OrderedSums>(job: &W, sums: usize, parts: usize) {
+pub(crate) fn sum_in_order<W: OrderedSums>(job: &W, sums: usize, parts: usize, engine: Engine<'_>) {
     let empty =
         || Pending { next: 0, early: BTreeMap::new(), total: W::Sum::default(), abandoned: false };
     let queues: Vec<Queue<W>> = (0..sums)
@@ -98,7 +109,8 @@ pub(crate) fn sum_in_order<W: OrderedSums>(job: &W, sums: usize, parts: usize) {
     let lead = 2 * rayon::current_num_threads();
 
     rayon::broadcast(|_| {
-        loop {
+        // A unit that has been taken is finished, since others may wait for it.
+        while !engine.is_stopped() {
             let unit = taken.fetch_add(1, Ordering::Relaxed);
             if unit >= sums * parts {
                 return;
@@ -156,7 +168,7 @@ mod tests {
     fn list(fails_at: Option<usize>) -> Vec<Vec<usize>> {
         let job = Listing { finished: Mutex::default(), fails_at };
         let pool = rayon::ThreadPoolBuilder::new().num_threads(5).build().unwrap();
-        pool.install(|| sum_in_order(&job, 3, 50));
+        pool.install(|| sum_in_order(&job, 3, 50, Engine::default()));
         job.finished.into_inner().unwrap().into_values().collect()
     }
 

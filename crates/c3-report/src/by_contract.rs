@@ -2,7 +2,7 @@
 
 use c3_projection::va::Block;
 
-use crate::Csv;
+use crate::Frame;
 
 /// A column of amounts for each in-force row.
 #[derive(Debug, Clone)]
@@ -16,23 +16,18 @@ pub struct ContractColumn {
 }
 
 /// One row a contract, and one more for any Alternative Methodology reserve.
-pub fn by_contract_csv(block: &Block, columns: &[ContractColumn]) -> String {
-    let names = ["contract_id", "product", "segment"]
-        .into_iter()
-        .chain(columns.iter().map(|column| column.name.as_str()));
-    let mut csv = Csv::with_header(names);
-    for (at, contract) in block.contracts.iter().enumerate() {
-        csv.text(&contract.id)
-            .text(&block.products[contract.product].name)
-            .text(&block.segments[contract.segment]);
-        csv.numbers(columns.iter().map(|column| column.amounts[at])).end_row();
+pub fn by_contract(block: &Block, columns: &[ContractColumn]) -> Frame {
+    let has_alternative = columns.iter().any(|column| column.alternative.is_some());
+    let (mut frame, rows) = (Frame::default(), || block.contracts.iter());
+    let last = |text: &'static str| has_alternative.then_some(text);
+    frame.texts("contract_id", rows().map(|one| &*one.id).chain(last("(Alternative Methodology)")));
+    frame.texts("product", rows().map(|one| &*block.products[one.product].name).chain(last("")));
+    frame.texts("segment", rows().map(|one| &*block.segments[one.segment]).chain(last("")));
+    for ContractColumn { name, amounts, alternative } in columns {
+        frame.numbers(
+            name,
+            amounts.iter().copied().chain(has_alternative.then(|| alternative.unwrap_or(0.0))),
+        );
     }
-    if columns.iter().any(|column| column.alternative.is_some()) {
-        csv.text("(Alternative Methodology)")
-            .blank()
-            .blank()
-            .numbers(columns.iter().map(|column| column.alternative.unwrap_or(0.0)))
-            .end_row();
-    }
-    csv.finish()
+    frame
 }

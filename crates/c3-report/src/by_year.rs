@@ -1,24 +1,35 @@
 //! `by_year.csv` and `c3p1_by_year.csv`.
 
 use std::io::{self, Write};
+use std::slice;
 
-use c3_projection::fixed::Outgo;
+use c3_projection::fixed::{BalanceSheet, Outgo};
 use c3_statutory::phase1::Phase1Scenario;
-
 use c3_statutory::{ScenarioResult, Year};
 use rayon::prelude::*;
 
-use crate::Csv;
+use crate::{Csv, Frame};
 
 /// The variable annuities' flows and balances in each scenario and year.
+pub fn by_year(results: &[ScenarioResult]) -> Frame {
+    let rows = || {
+        results.iter().flat_map(|one| (0_u32..).zip(&one.years).map(|year| (one.scenario, year)))
+    };
+    let mut frame = Frame::default();
+    frame.numbers("scenario", rows().map(|(scenario, _)| scenario));
+    frame.numbers("year", rows().map(|(_, (year, _))| year));
+    for (at, name) in Year::COLUMNS.into_iter().enumerate() {
+        frame.numbers(name, rows().map(|(_, (_, Year(amounts)))| amounts[at]));
+    }
+    frame
+}
+
+/// The same as a file, a few scenarios at a time.
 pub fn write_by_year(results: &[ScenarioResult], out: &mut dyn Write) -> io::Result<()> {
-    let header = Csv::with_header(["scenario", "year"].into_iter().chain(Year::COLUMNS));
-    out.write_all(header.finish().as_bytes())?;
-    let rows = |result: &ScenarioResult| {
+    out.write_all(by_year(&[]).csv().as_bytes())?;
+    let rows = |result| {
         let mut csv = Csv::default();
-        for (year, Year(amounts)) in (0_u32..).zip(&result.years) {
-            csv.number(result.scenario).number(year).numbers(*amounts).end_row();
-        }
+        by_year(slice::from_ref(result)).add_rows_to(&mut csv);
         csv.finish()
     };
     for some in results.chunks(1024) {
@@ -29,40 +40,31 @@ pub fn write_by_year(results: &[ScenarioResult], out: &mut dyn Write) -> io::Res
 }
 
 /// The accounts of each scenario, portfolio and year. `c3 phase1` reads it back.
-pub fn phase1_by_year_csv(scenarios: &[Phase1Scenario], portfolios: &[&str]) -> String {
-    let balances = [
-        "scenario",
-        "portfolio",
-        "year",
-        "surplus",
-        "ust_1y",
-        "assets",
-        "reserves",
-        "interest_maintenance_reserve",
-    ];
-    let income = ["investment_income", "tax", "net_income", "portfolio_yield"];
-    let mut csv = Csv::with_header(balances.into_iter().chain(Outgo::NAMES).chain(income));
+pub fn phase1_by_year(scenarios: &[Phase1Scenario], portfolios: &[&str]) -> Frame {
+    let mut rows = Vec::new();
     for scenario in scenarios {
-        for (name, years) in portfolios.iter().zip(&scenario.portfolios) {
-            for ((year, sheet), &one_year) in (0_u32..).zip(years).zip(&scenario.one_year) {
-                csv.number(scenario.scenario).text(name).number(year);
-                csv.numbers([
-                    sheet.surplus(),
-                    one_year,
-                    sheet.assets,
-                    sheet.reserves,
-                    sheet.maintenance_reserve,
-                ]);
-                csv.numbers(sheet.outgo)
-                    .numbers([
-                        sheet.investment_income,
-                        sheet.tax,
-                        sheet.net_income,
-                        sheet.portfolio_yield,
-                    ])
-                    .end_row();
-            }
+        for (&name, years) in portfolios.iter().zip(&scenario.portfolios) {
+            rows.extend((0_u32..).zip(years).map(|(year, sheet)| (scenario, name, year, sheet)));
         }
     }
-    csv.finish()
+    let each = |amount: &dyn Fn(&BalanceSheet) -> f64| {
+        Vec::from_iter(rows.iter().map(|row| amount(row.3)))
+    };
+    let mut frame = Frame::default();
+    frame.numbers("scenario", rows.iter().map(|row| row.0.scenario));
+    frame.texts("portfolio", rows.iter().map(|row| row.1));
+    frame.numbers("year", rows.iter().map(|row| row.2));
+    frame.numbers("surplus", each(&BalanceSheet::surplus));
+    frame.numbers("ust_1y", rows.iter().map(|row| row.0.one_year[row.2 as usize]));
+    frame.numbers("assets", each(&|sheet| sheet.assets));
+    frame.numbers("reserves", each(&|sheet| sheet.reserves));
+    frame.numbers("interest_maintenance_reserve", each(&|sheet| sheet.maintenance_reserve));
+    for (at, name) in Outgo::NAMES.into_iter().enumerate() {
+        frame.numbers(name, each(&|sheet| sheet.outgo[at]));
+    }
+    frame.numbers("investment_income", each(&|sheet| sheet.investment_income));
+    frame.numbers("tax", each(&|sheet| sheet.tax));
+    frame.numbers("net_income", each(&|sheet| sheet.net_income));
+    frame.numbers("portfolio_yield", each(&|sheet| sheet.portfolio_yield));
+    frame
 }

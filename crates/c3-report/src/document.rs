@@ -1,9 +1,9 @@
 //! A report, before it becomes a page or a workbook.
 
-use c3_input::FlatToml;
 use c3_statutory::{Statement, Warning};
 
 use crate::chart::Chart;
+use crate::labels::{label, title};
 use crate::manifest::Manifest;
 use crate::{Cell, Staged, Table, WriteError};
 
@@ -54,10 +54,9 @@ impl Document {
 /// A statement's steps. `beside` is the same statement before reinsurance.
 pub(crate) fn steps(statement: &Statement, beside: Option<&Statement>) -> Table {
     let row = |line: &c3_statutory::Line| {
-        let gross =
-            beside.filter(|_| !line.key.is_empty()).and_then(|gross| gross.amount(line.key));
+        let gross = beside.and_then(|gross| gross.amount(line.key));
         vec![
-            line.label.as_str().into(),
+            label(statement.subject, line).into(),
             Cell::money(line.amount),
             Cell::money(line.standard_error),
             Cell::money(gross),
@@ -65,7 +64,7 @@ pub(crate) fn steps(statement: &Statement, beside: Option<&Statement>) -> Table 
     };
     let header = ["Step", "Amount", "Standard error", "Before reinsurance"];
     let strong = (0..statement.lines.len()).filter(|&at| statement.lines[at].is_filed).collect();
-    Table { strong, ..Table::new(&statement.title, header, statement.lines.iter().map(row)) }
+    Table { strong, ..Table::new(title(statement), header, statement.lines.iter().map(row)) }
         .without_blank_columns()
 }
 
@@ -79,8 +78,8 @@ pub(crate) fn inputs(manifest: &Manifest) -> [Part; 2] {
         .into_iter()
         .chain(manifest.inputs.iter().map(|file| (&*file.path, file)));
     let files = files.map(|(name, file)| vec![name.into(), file.sha256.as_str().into()]);
-    let keys = FlatToml::parse(&manifest.valuation_text).unwrap_or_default().keys();
-    let keys = keys.into_iter().map(|(key, value)| vec![key.into(), value.into()]);
+    let keys =
+        manifest.stated.iter().map(|(key, value)| vec![key.as_str().into(), value.as_str().into()]);
     let note = format!(
         "Run by c3 {}. Other keys have their defaults; manifest.json has every resolved value.",
         manifest.engine()

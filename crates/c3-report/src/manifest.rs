@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::io;
 use std::path::{Component, Path, PathBuf};
 
-use c3_input::{Sources, Valuation};
+use c3_model::Valuation;
 pub use c3_store::disk::{sha256, sha256_of};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
@@ -43,8 +43,11 @@ pub struct Manifest {
     pub outputs: Vec<Hashed>,
     pub valuation_text: String,
     pub resolved: Value,
+    /// Each dotted key of that text with its value, for the report.
+    #[serde(skip)]
+    pub stated: Vec<(String, String)>,
     /// Of this file, with this field empty.
-    sha256: String,
+    pub sha256: String,
 }
 
 /// The way from a folder to a file, so that the two can be moved together.
@@ -108,32 +111,6 @@ impl Manifest {
     /// The release and the build that made it.
     pub fn engine(&self) -> String {
         self.build.iter().fold(self.version.clone(), |version, build| format!("{version}+{build}"))
-    }
-
-    /// Has the inputs' hashes from when they were read. There are no outputs yet.
-    pub fn new(sources: &Sources, resolved: Value, build: &str) -> Result<Self, String> {
-        let hashed = |key: String, stated: String, path: &Path| match sources.sha256_of(path) {
-            Ok(sha256) => Ok(Hashed { key, path: stated, sha256 }),
-            Err(error) => Err(format!("cannot read {} again to hash it: {error}", path.display())),
-        };
-        let inputs =
-            sources.files().into_iter().map(|file| hashed(file.key, file.stated, &file.path));
-        Ok(Self {
-            format: Summary::FORMAT,
-            version: env!("CARGO_PKG_VERSION").to_owned(),
-            build: Some(build.to_owned()),
-            command: None,
-            valuation: hashed(
-                String::new(),
-                sources.file.to_string_lossy().into_owned(),
-                &sources.file,
-            )?,
-            inputs: inputs.collect::<Result<_, _>>()?,
-            outputs: Vec::new(),
-            valuation_text: sources.text.clone(),
-            resolved,
-            sha256: String::new(),
-        })
     }
 
     /// Stages itself, with the hashes of the files that have been staged.

@@ -4,8 +4,9 @@ use c3_statutory::Warning;
 use c3_statutory::rbc::{Company, Ratio, Status};
 
 use crate::document::{Part, inputs, steps};
+use crate::labels::component_title;
 use crate::manifest::Manifest;
-use crate::{Cell, Csv, Document, Table};
+use crate::{Cell, Document, Frame, Table};
 
 const METHOD: &str = "Each component is after tax. C-0 and C-4a are added to the square root of the sum of the squares of C-1o + C-3a, \
     C-1cs + C-3c, C-2, C-3b and C-4b. Operational risk is a share of that, less C-4a. The authorized control level is half the total. \
@@ -50,7 +51,7 @@ fn shares(ratio: &Ratio) -> Table {
     let held = ratio.components.iter().filter(|(_, one)| one.after_tax > 0.0);
     let rows = held.map(|(component, one)| {
         vec![
-            component.title().into(),
+            component_title(*component).into(),
             Cell::money(one.after_tax),
             Cell::number(one.marginal, 3),
             Cell::percent(one.share, 1),
@@ -104,15 +105,15 @@ pub fn text(ratio: &Ratio) -> String {
 }
 
 /// `by_holding.csv`, if there are holdings.
-pub fn by_holding_csv(company: &Company, ratio: &Ratio) -> Option<String> {
-    let mut csv = Csv::with_header(["asset_id", "category", "book_value", "factor", "charge"]);
-    for (one, rated) in company.assets.as_ref()?.holdings.iter().zip(&ratio.rated) {
-        csv.text(&one.id)
-            .text(&rated.category)
-            .numbers([one.book_value, rated.factor, one.book_value * rated.factor])
-            .end_row();
-    }
-    Some(csv.finish())
+pub fn by_holding(company: &Company, ratio: &Ratio) -> Option<Frame> {
+    let (holdings, mut frame) = (&company.assets.as_ref()?.holdings, Frame::default());
+    let rows = || holdings.iter().zip(&ratio.rated);
+    frame.texts("asset_id", rows().map(|(one, _)| &*one.id));
+    frame.texts("category", rows().map(|(_, rated)| &*rated.category));
+    frame.numbers("book_value", rows().map(|(one, _)| one.book_value));
+    frame.numbers("factor", rows().map(|(_, rated)| rated.factor));
+    frame.numbers("charge", rows().map(|(one, rated)| one.book_value * rated.factor));
+    Some(frame)
 }
 
 /// The report.
@@ -148,7 +149,7 @@ pub fn report(
         ]
         .map(Cell::money);
         let table = Table::new(
-            lines[0].component.title(),
+            component_title(lines[0].component),
             ["", "Exposure", "Before tax", "After tax"],
             rows,
         );

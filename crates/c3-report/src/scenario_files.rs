@@ -49,15 +49,18 @@ pub fn write_long(set: &ScenarioSet, path: &Path) -> Result<(), WriteError> {
 
 /// The binary cache.
 pub fn write_binary(set: &ScenarioSet, path: &Path) -> Result<(), WriteError> {
-    write_file(path, |file| {
-        let mut writer = Writer::new(file, CACHE)?;
-        writer.write(&Header::of(set))?;
-        each_scenario(
-            set,
-            |at| set.path(at).iter().copied().collect::<Vec<f64>>(),
-            |values| writer.write(&values),
-        )
-    })
+    write_file(path, |file| write_cache(set, file))
+}
+
+/// The same, to any stream.
+pub fn write_cache(set: &ScenarioSet, out: impl Write) -> io::Result<()> {
+    let mut writer = Writer::new(out, CACHE)?;
+    writer.write(&Header::of(set))?;
+    each_scenario(
+        set,
+        |at| Vec::from_iter(set.path(at).iter().copied()),
+        |values| writer.write(&values),
+    )
 }
 
 /// The options of the Academy's workbook for its output files.

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use c3_scenarios::Origin;
 use c3_statutory::phase1::Phase1Figures;
-use c3_statutory::{Figures, Line, Statement, Warning, grouped};
+use c3_statutory::{Figures, Line, Warning, grouped};
 use jiff::civil::Date;
 use serde::Serialize;
 
-use crate::{Cell, Table, text};
+use crate::{Cell, Table, labels, text};
 
 /// A run's figures, and what they were computed on.
 #[derive(Debug, Clone, Serialize)]
@@ -21,7 +21,7 @@ pub struct Summary {
     pub scenarios: usize,
     pub horizon_years: usize,
     pub scenario_set: Origin,
-    pub opening_curve: c3_input::Opening,
+    pub opening_curve: c3_model::Opening,
     #[serde(flatten)]
     pub figures: Option<Figures>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -51,15 +51,6 @@ pub(crate) struct Filed<'a> {
 impl Summary {
     /// The version of a result folder.
     pub const FORMAT: u32 = 1;
-
-    /// Every rule set's steps.
-    pub fn statements(&self) -> Vec<Statement> {
-        self.figures
-            .iter()
-            .flat_map(Figures::statements)
-            .chain(self.c3p1.iter().map(|phase1| phase1.statement.clone()))
-            .collect()
-    }
 
     pub(crate) fn filed(&self) -> Vec<Filed<'_>> {
         let annuities = self.figures.iter().flat_map(Figures::rules);
@@ -131,14 +122,15 @@ impl Summary {
             .iter()
             .map(|table| format!("\nSensitivity of the {table}"))
             .collect();
-
+        let annuities = self.figures.iter().flat_map(labels::annuities);
+        let steps = annuities.chain(self.c3p1.iter().map(|phase1| (&phase1.statement).into()));
         format!(
             "{}, at {}\n{contracts} contracts, {scenarios} scenarios, {} years\nScenarios: {}\n\n{}{tests}",
             text::printable(self.name.as_deref().unwrap_or("Valuation")),
             self.valuation_date,
             self.horizon_years,
             text::printable(&self.scenario_set.description),
-            text::statements(&self.statements()),
+            text::statements(steps),
         )
     }
 }

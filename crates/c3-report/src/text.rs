@@ -1,6 +1,8 @@
 //! Tables for the screen.
 
-use c3_statutory::{Statement, dollars};
+use c3_statutory::dollars;
+
+use crate::Labeled;
 
 /// Users' text, without what could drive the terminal.
 pub fn printable(text: &str) -> String {
@@ -21,16 +23,16 @@ pub fn columns(rows: &[Vec<String>]) -> String {
 }
 
 /// Statements one under another, with each amount's standard error beside it.
-pub fn statements<'a>(statements: impl IntoIterator<Item = &'a Statement>) -> String {
+pub fn statements(statements: impl IntoIterator<Item = Labeled>) -> String {
     let mut rows = vec![["", "Amount", "Standard error"].map(str::to_owned).to_vec()];
     for statement in statements {
         let indent = if statement.title.is_empty() { "" } else { "  " };
         if !statement.title.is_empty() {
             rows.push(vec![statement.title.clone()]);
         }
-        for line in &statement.lines {
-            let error = line.standard_error.map(dollars).unwrap_or_default();
-            rows.push(vec![format!("{indent}{}", line.label), dollars(line.amount), error]);
+        for (label, amount, error) in statement.rows {
+            let error = error.map(dollars).unwrap_or_default();
+            rows.push(vec![format!("{indent}{label}"), dollars(amount), error]);
         }
     }
     columns(&rows)

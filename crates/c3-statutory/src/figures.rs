@@ -163,45 +163,4 @@ impl Figures {
             .zip([&self.ag43, &self.c3p2, &self.vm21])
             .filter_map(|(rule, one)| Some((rule, one.as_ref()?)))
     }
-
-    /// All the steps, as a person reads them.
-    pub fn statements(&self) -> Vec<Statement> {
-        let mut block = Statement::new("");
-        let mut label = "Cash value".to_owned();
-        if let Some(moved) = self.year_end {
-            block.step("", "Cash value at the date of the run", moved.cash_value_before);
-            label += &format!(
-                " at the year end (accounts x {:.4}, contracts x {:.4})",
-                moved.account_multiple, moved.count_multiple
-            );
-        }
-        block.step("cash_value", label, self.cash_value);
-        let mut statements = vec![block];
-        for (_, one) in self.rules() {
-            let mut statement = one.statement.clone();
-            for cte in &one.other_ctes {
-                statement.step("", format!("CTE {}", cte.level), cte.value);
-                statement
-                    .lines
-                    .last_mut()
-                    .into_iter()
-                    .for_each(|line| line.standard_error = cte.standard_error);
-            }
-            statements.push(statement);
-        }
-        if let Some(gross) = &self.gross {
-            let mut statement = Statement::new("Before reinsurance");
-            statement.step("", "Cash value", gross.cash_value);
-            for (rule, one) in gross.rules() {
-                let key = if rule == Rule::C3p2 { "total_asset_requirement" } else { "reserve" };
-                let lines = one.statement.lines.iter().filter(|line| line.key == key);
-                let label = format!("{} {}", rule.title(), key.replace('_', " "));
-                statement
-                    .lines
-                    .extend(lines.map(|line| crate::Line { label: label.clone(), ..line.clone() }));
-            }
-            statements.push(statement);
-        }
-        statements
-    }
 }

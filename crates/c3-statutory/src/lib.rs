@@ -34,7 +34,7 @@ pub use standard_projection::{
     Cohort, Cohorts, Inspection, Plans403b, StandardProjection, mortality_factors,
 };
 pub use standard_scenario::{Class, ContractStandard, Margins, Returns, StandardScenario};
-pub use statement::{Line, Statement};
+pub use statement::{Detail, Line, Statement, Subject};
 pub use tail_weights::TailWeights;
 pub use warning::{Warning, dollars, grouped, tail_warnings};
 pub use year_end::{YearEnd, YearEndTotals};

@@ -83,10 +83,15 @@ impl<'a> Annuities<'a> {
                     work_each: block.contracts.len(),
                 },
                 &|positions, done| {
-                    block.project(&self.set.select(positions), passes.engine, &reducer, |one| {
-                        let at = positions[one.position];
-                        done(at, reducer.reduce(at, &one));
-                    });
+                    block.project_each(
+                        &self.set.select(positions),
+                        passes.engine,
+                        &reducer,
+                        &|one| {
+                            let at = positions[one.position];
+                            done(at, reducer.reduce(at, &one));
+                        },
+                    );
                 },
             )
         };
@@ -154,6 +159,7 @@ impl<'a> Annuities<'a> {
                 )?);
             }
         }
+        passes.unless_canceled()?;
         let parts = Parts {
             inspection,
             ag43,

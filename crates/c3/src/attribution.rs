@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use c3_input::{FlatToml, Step, Valuation};
+use c3_input::{FlatToml, Step};
 use c3_projection::Engine;
 use c3_report::manifest::Hashed;
 use jiff::civil::Date;
@@ -95,7 +95,7 @@ impl Inputs {
 
     fn run(&self, engine: Engine<'_>) -> Result<Cents, Error> {
         let inputs =
-            Valuation::read_stated(&self.runnable, self.scenario_date).map_err(Error::files)?;
+            c3_input::read_mixed(&self.runnable, self.scenario_date).map_err(Error::files)?;
         let figures =
             Calculation::outcome(&inputs.for_figures_only(), engine)?.summary.filed_amounts();
         Ok(figures.into_iter().map(|(path, amount)| (path, cents(amount))).collect())

@@ -11,7 +11,7 @@ use crate::phase1::Phase1;
 
 /// A valuation as it stands, or under one sensitivity test.
 pub(crate) struct Calculation<'a> {
-    inputs: &'a c3_input::Valuation,
+    inputs: &'a c3_model::Valuation,
     annuities: Option<Annuities<'a>>,
     phase1: Option<Phase1<'a>>,
 }
@@ -25,7 +25,7 @@ pub(crate) struct Outcome {
 }
 
 impl<'a> Calculation<'a> {
-    pub(crate) fn new(inputs: &'a c3_input::Valuation) -> Self {
+    pub(crate) fn new(inputs: &'a c3_model::Valuation) -> Self {
         let set = &inputs.scenarios;
         Self {
             inputs,
@@ -47,7 +47,7 @@ impl<'a> Calculation<'a> {
 
     /// Runs these inputs, keeping nothing on the way.
     pub(crate) fn outcome(
-        inputs: &c3_input::Valuation,
+        inputs: &c3_model::Valuation,
         engine: Engine<'_>,
     ) -> Result<Outcome, Error> {
         Calculation::new(inputs).run(Passes::in_memory(engine))

@@ -18,6 +18,8 @@ enum Cause {
     Other(String),
     #[error("the rest is left to the other shards and the merge")]
     LeftToOthers,
+    #[error("the run was canceled")]
+    Canceled,
 }
 
 impl From<TailError> for Error {
@@ -46,6 +48,15 @@ impl Error {
         matches!(self.0, Cause::LeftToOthers)
     }
 
+    pub(crate) fn canceled() -> Self {
+        Self(Cause::Canceled)
+    }
+
+    /// Whether the run stopped because [`Progress::cancel`](crate::Progress::cancel) was called.
+    pub fn is_canceled(&self) -> bool {
+        matches!(self.0, Cause::Canceled)
+    }
+
     pub(crate) fn not_closed(error: &c3_projection::va::NotClosed, scenario: u32) -> Self {
         Self::other(format!(
             "{error}, in scenario {scenario}. This is a fault in c3, so no result is given"
@@ -58,10 +69,10 @@ impl Error {
 
     /// Whether the cause lies in the files or options given, and not in the machine.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(self.0, Cause::Other(_) | Cause::LeftToOthers)
+        matches!(self.0, Cause::Files(_) | Cause::Request(_))
     }
 
-    /// What is wrong with the input files, if that is the cause.
+    /// What is wrong with the input files or the model, if that is the cause.
     pub fn faults(&self) -> &[Fault] {
         match &self.0 {
             Cause::Files(bad_input) => bad_input.faults(),

@@ -1,6 +1,6 @@
 //! Roughly what a run will take. The costs are those measured in `docs/scale.md`.
 
-use c3_input::Valuation;
+use c3_model::Valuation;
 use c3_projection::va::{Block, Contract};
 use c3_scenarios::ScenarioSet;
 use c3_statutory::Settings;
@@ -68,7 +68,7 @@ impl Estimate {
         // The first is what each case holds, and the second what the process holds once.
         let (mut seconds, mut bytes, mut once) =
             (scenarios * months * SCENARIO_MONTH, 0.0, 14e6 + set.bytes() as f64);
-        if let Some(c3_input::Annuities { block, settings, .. }) = &inputs.annuities {
+        if let Some(c3_model::Annuities { block, settings, .. }) = &inputs.annuities {
             let every = block.contracts.len().div_ceil(SAMPLE);
             let sample =
                 block.with_contracts(block.contracts.iter().step_by(every).cloned().collect());

@@ -1,6 +1,6 @@
 //! Finding the contract and the scenario to explain, and recording their projection.
 
-use c3_input::Valuation;
+use c3_model::Valuation;
 use c3_projection::Engine;
 use c3_projection::audit::Audit;
 use c3_projection::va::{Contract, Life};
@@ -64,7 +64,7 @@ impl Request<'_> {
             })?;
         inputs.annuities.take_if(|_| rule == "c3p1");
         inputs.phase1.take_if(|_| rule != "c3p1");
-        if let Some(c3_input::Annuities { block, settings, .. }) = &mut inputs.annuities {
+        if let Some(c3_model::Annuities { block, settings, .. }) = &mut inputs.annuities {
             let terms = settings.standard_projection.take();
             (settings.standard_scenarios, settings.allocation) = ([None, None], None);
             if self.is_prescribed {
@@ -194,7 +194,7 @@ impl Request<'_> {
         known: Option<&c3_statutory::ScenarioResult>,
         engine: Engine<'_>,
     ) -> Option<(Audit, Facts)> {
-        let (c3_input::Annuities { block, settings, .. }, set) =
+        let (c3_model::Annuities { block, settings, .. }, set) =
             (inputs.annuities.as_ref()?, &inputs.scenarios);
         if self.contract.is_some() {
             let one = &block.contracts[row?];

@@ -3,13 +3,8 @@
 //! This is the library behind the `c3` program, and the only crate of the project whose items stay
 //! the same between releases.
 //!
-//! ```no_run
-//! let valuation = c3::Valuation::read("valuation.toml")?;
-//! let results = valuation.run(&c3::RunOptions::default())?;
-//! println!("{:?}", results.figure("vm21.reserve"));
-//! results.write("results")?;
-//! # Ok::<(), c3::Error>(())
-//! ```
+//! Start from [`Valuation::read`] for a file, or from a [`Model`] for inputs that are in memory.
+//! The manual's page on the library, `docs/library.md`, has an example of each.
 
 mod annuities;
 mod attribution;
@@ -19,21 +14,42 @@ mod error;
 mod estimate;
 mod explain;
 mod journal;
+mod manifest;
+mod model;
 mod passes;
 mod phase1;
+mod progress;
+mod rbc;
 mod results;
 mod sample;
+mod scenarios;
 mod stored;
+mod study;
+mod table;
+mod tail;
 mod valuation;
 mod verify;
 
+pub use c3_aggregate::Worse;
 pub use c3_input::Fault;
 pub use c3_projection::Simd;
 pub use c3_statutory::Warning;
 pub use cli::program;
 pub use error::Error;
-pub use results::Results;
+pub use model::Model;
+/// The version of `ndarray` whose arrays this crate takes and gives.
+pub use ndarray;
+pub use progress::Progress;
+pub use rbc::Rbc;
+pub use results::{Figure, Results, RuleSet};
+pub use scenarios::Scenarios;
+pub use table::Table;
+pub use tail::{Tail, TailMeasure};
 pub use valuation::{RunOptions, Valuation};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;
 
 /// A hash of the sources, tables and lock file.
 const BUILD: &str = env!("C3_BUILD");

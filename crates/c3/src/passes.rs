@@ -9,9 +9,8 @@ use c3_projection::{Engine, Work};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::Error;
 use crate::journal::{Journal, Role};
-use crate::valuation::Progress;
+use crate::{Error, Progress};
 
 /// What a pass waits for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,7 +37,7 @@ pub(crate) struct Pass<'a> {
 pub(crate) struct Passes<'a> {
     pub(crate) engine: Engine<'a>,
     pub(crate) journal: Option<&'a Journal<'a>>,
-    pub(crate) progress: &'a dyn Progress,
+    pub(crate) progress: Option<&'a Progress>,
     /// 0 for the valuation itself, then the number of each sensitivity test.
     pub(crate) case: usize,
 }
@@ -46,7 +45,7 @@ pub(crate) struct Passes<'a> {
 impl<'a> Passes<'a> {
     /// Passes that keep nothing on the way.
     pub(crate) fn in_memory(engine: Engine<'a>) -> Self {
-        Self { engine, journal: None, progress: &(), case: 0 }
+        Self { engine, journal: None, progress: None, case: 0 }
     }
 
     /// Stops a shard before the steps that only the merge does.
@@ -55,6 +54,11 @@ impl<'a> Passes<'a> {
             Some(Role::Shard { .. }) => Err(Error::left_to_others()),
             _ => Ok(()),
         }
+    }
+
+    /// Whatever a stopped engine has given is incomplete, and must go no further.
+    pub(crate) fn unless_canceled(&self) -> Result<(), Error> {
+        if self.engine.is_stopped() { Err(Error::canceled()) } else { Ok(()) }
     }
 
     /// The result of each place. A shard does its own, and stops if the others' are not there yet.
@@ -87,13 +91,16 @@ impl<'a> Passes<'a> {
             }
             _ => {}
         }
-        self.progress.skip(((pass.places - to_do.len()) * pass.work_each) as u64);
-        if !to_do.is_empty() {
+        self.progress.inspect(|progress| {
+            progress.skip(((pass.places - to_do.len()) * pass.work_each) as u64)
+        });
+        if !to_do.is_empty() && !self.engine.is_stopped() {
             work(&to_do, &|place, result| {
                 self.journal.inspect(|journal| journal.add(&name, place, &result));
                 _ = slots[place].set(result);
             });
         }
+        self.unless_canceled()?;
 
         if let Some((journal, Role::Shard { waits, .. })) =
             self.journal.map(|journal| (journal, journal.role))

@@ -13,12 +13,12 @@ const AT_ONCE: usize = 64;
 
 /// Fixed liabilities and their assets, ready to be projected.
 pub(crate) struct Phase1<'a> {
-    inputs: &'a c3_input::Phase1,
+    inputs: &'a c3_model::Phase1,
     pub(crate) portfolios: Vec<Prepared<'a>>,
 }
 
 impl<'a> Phase1<'a> {
-    pub(crate) fn new(inputs: &'a c3_input::Phase1, set: &ScenarioSet) -> Self {
+    pub(crate) fn new(inputs: &'a c3_model::Phase1, set: &ScenarioSet) -> Self {
         Self {
             inputs,
             portfolios: inputs
@@ -48,7 +48,9 @@ impl<'a> Phase1<'a> {
                 work_each: self.contracts(),
             },
             &|positions, done| {
-                for positions in positions.chunks(AT_ONCE) {
+                for positions in
+                    positions.chunks(AT_ONCE).take_while(|_| !passes.engine.is_stopped())
+                {
                     let scenarios = self.project_all(&set.select(positions), passes.engine);
                     positions.iter().zip(scenarios).for_each(|(&at, scenario)| done(at, scenario));
                 }
@@ -86,7 +88,7 @@ impl<'a> Phase1<'a> {
         by_scenario: &[Phase1Scenario],
         set: &ScenarioSet,
     ) -> Result<Phase1Figures, Error> {
-        let c3_input::Phase1 { book, scoring, page, .. } = self.inputs;
+        let c3_model::Phase1 { book, scoring, page, .. } = self.inputs;
         let paths: Vec<_> = by_scenario.iter().map(Phase1Scenario::paths).collect();
         let mut figures = Phase1Figures::of_paths(&paths, scoring, &set.origin)?;
         figures.check_horizon(by_scenario, scoring);

@@ -5,18 +5,40 @@ use std::path::Path;
 
 use c3_report::manifest::Manifest;
 use c3_report::valuation::Run;
-use c3_report::{
-    Document, Staged, Summary, WriteError, by_contract_csv, by_scenario_csv, phase1_by_year_csv,
-    write_by_year,
-};
-use c3_statutory::{ScenarioResult, Warning};
+use c3_report::{Document, Staged, Summary, WriteError, write_by_year};
+use c3_statutory::{ScenarioResult, Statement, Warning, Year};
+use ndarray::Array2;
 
-use crate::Error;
 use crate::calculation::Outcome;
+use crate::{Error, Table, TailMeasure};
 
 /// The CSV files that a run may write.
 pub(crate) const TABLES: [&str; 4] =
     ["by_scenario.csv", "by_year.csv", "by_contract.csv", "c3p1_by_year.csv"];
+
+/// A set of rules that a valuation may ask for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum RuleSet {
+    /// AG 43, which gives a reserve.
+    Ag43,
+    /// C-3 Phase II, which gives capital.
+    C3p2,
+    /// VM-21 with its C-3 charge, which gives both.
+    Vm21,
+    /// C-3 Phase I, which gives capital.
+    C3p1,
+}
+
+/// An amount in dollars.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[non_exhaustive]
+pub struct Figure {
+    /// The amount.
+    pub value: f64,
+    /// The error that the sampling of scenarios gives it, where that can be told.
+    pub standard_error: Option<f64>,
+}
 
 /// The results of a run.
 #[derive(Debug, Clone)]
@@ -30,25 +52,30 @@ pub struct Results {
 /// The content of [`TABLES`].
 #[derive(Debug, Clone)]
 pub(crate) struct Tables {
-    by_scenario: String,
+    by_scenario: Table,
     by_year: Vec<ScenarioResult>,
-    by_contract: Option<String>,
-    phase1_by_year: Option<String>,
+    by_contract: Option<Table>,
+    phase1_by_year: Option<Table>,
 }
 
 impl Tables {
-    pub(crate) fn new(inputs: &c3_input::Valuation, outcome: Outcome) -> Self {
+    pub(crate) fn new(inputs: &c3_model::Valuation, outcome: Outcome) -> Self {
         let (by_year, columns) =
             outcome.annuities.map(|one| (one.by_scenario, one.by_contract)).unwrap_or_default();
         let allocated = inputs.annuities.as_ref().filter(|_| !columns.is_empty());
         let phase1_by_year = inputs.phase1.as_ref().map(|phase1| {
             let names: Vec<&str> =
                 phase1.book.portfolios.iter().map(|one| one.name.as_str()).collect();
-            phase1_by_year_csv(&outcome.phase1, &names)
+            Table(c3_report::phase1_by_year(&outcome.phase1, &names))
         });
         Self {
-            by_scenario: by_scenario_csv(inputs.scenarios.numbers(), &outcome.summary, &by_year),
-            by_contract: allocated.map(|annuities| by_contract_csv(&annuities.block, &columns)),
+            by_scenario: Table(c3_report::by_scenario(
+                inputs.scenarios.numbers(),
+                &outcome.summary,
+                &by_year,
+            )),
+            by_contract: allocated
+                .map(|annuities| Table(c3_report::by_contract(&annuities.block, &columns))),
             by_year,
             phase1_by_year,
         }
@@ -66,18 +93,18 @@ impl Tables {
     }
 
     pub(crate) fn write(&self, name: &str, out: &mut dyn Write) -> io::Result<()> {
-        let text = match name {
+        let table = match name {
             "by_year.csv" => return write_by_year(&self.by_year, out),
-            "by_contract.csv" => self.by_contract.as_deref(),
-            "c3p1_by_year.csv" => self.phase1_by_year.as_deref(),
-            _ => Some(&*self.by_scenario),
+            "by_contract.csv" => self.by_contract.as_ref(),
+            "c3p1_by_year.csv" => self.phase1_by_year.as_ref(),
+            _ => Some(&self.by_scenario),
         };
-        out.write_all(text.unwrap_or_default().as_bytes())
+        table.iter().try_for_each(|table| out.write_all(table.0.csv().as_bytes()))
     }
 }
 
 impl Results {
-    pub(crate) fn new(inputs: &c3_input::Valuation, manifest: Manifest, outcome: Outcome) -> Self {
+    pub(crate) fn new(inputs: &c3_model::Valuation, manifest: Manifest, outcome: Outcome) -> Self {
         let annuities = outcome.annuities.as_ref();
         let run = Run {
             inputs,
@@ -97,6 +124,65 @@ impl Results {
         }
     }
 
+    fn annuities(&self, rule: RuleSet) -> Option<&c3_statutory::RuleFigures> {
+        let figures = self.summary.figures.as_ref()?;
+        match rule {
+            RuleSet::Ag43 => figures.ag43.as_ref(),
+            RuleSet::C3p2 => figures.c3p2.as_ref(),
+            RuleSet::Vm21 => figures.vm21.as_ref(),
+            RuleSet::C3p1 => None,
+        }
+    }
+
+    fn statement(&self, rule: RuleSet) -> Option<&Statement> {
+        let phase1 = self.summary.c3p1.as_ref().filter(|_| rule == RuleSet::C3p1);
+        phase1.map(|one| &one.statement).or(self.annuities(rule).map(|one| &one.statement))
+    }
+
+    /// The reserve of AG 43 or VM-21, after reinsurance. None if that was not asked for.
+    pub fn reserve(&self, rule: RuleSet) -> Option<Figure> {
+        self.step(rule, "reserve").filter(|_| rule != RuleSet::C3p2)
+    }
+
+    /// The C-3 capital of VM-21, Phase II or Phase I, after reinsurance and tax.
+    pub fn capital(&self, rule: RuleSet) -> Option<Figure> {
+        ["c3", "rbc", "charge"].into_iter().find_map(|key| self.step(rule, key))
+    }
+
+    /// Any step to those figures, by its name in `summary.json`, such as `total_asset_requirement`.
+    pub fn step(&self, rule: RuleSet, name: &str) -> Option<Figure> {
+        let line = self.statement(rule)?.line(name)?;
+        Some(Figure { value: line.amount, standard_error: line.standard_error })
+    }
+
+    /// The CTE that a variable annuity rule set starts from.
+    pub fn cte(&self, rule: RuleSet) -> Option<TailMeasure> {
+        self.annuities(rule).map(|one| TailMeasure::of(&one.cte))
+    }
+
+    /// The columns of `by_scenario.csv`.
+    pub fn by_scenario(&self) -> &Table {
+        &self.tables.by_scenario
+    }
+
+    /// A column of the variable annuities' `by_year.csv`, with a row for each scenario and a column for each year from 0.
+    pub fn by_year(&self, column: &str) -> Option<Array2<f64>> {
+        let (results, at) =
+            (&self.tables.by_year, Year::COLUMNS.iter().position(|&name| name == column)?);
+        let shape = (results.len(), results.first()?.years.len());
+        Some(Array2::from_shape_fn(shape, |(scenario, year)| results[scenario].years[year].0[at]))
+    }
+
+    /// The columns of `by_contract.csv`, if reserves were allocated.
+    pub fn by_contract(&self) -> Option<&Table> {
+        self.tables.by_contract.as_ref()
+    }
+
+    /// The columns of `c3p1_by_year.csv`, if Phase I was asked for.
+    pub fn phase1_by_year(&self) -> Option<&Table> {
+        self.tables.phase1_by_year.as_ref()
+    }
+
     /// The text of `summary.json`.
     pub fn summary_json(&self) -> String {
         c3_report::json(&self.summary)
@@ -104,7 +190,7 @@ impl Results {
 
     /// The text of `by_scenario.csv`.
     pub fn by_scenario_csv(&self) -> String {
-        self.tables.by_scenario.clone()
+        self.tables.by_scenario.0.csv()
     }
 
     /// A number of `summary.json` by its path, such as `ag43.cte.value`.

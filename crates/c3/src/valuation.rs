@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::Path;
 
-use c3_input::limits;
+use c3_input::{Sources, limits};
 use c3_projection::{Engine, Simd};
 use c3_report::Sensitivity;
 use c3_report::manifest::{Manifest, resolved};
@@ -11,8 +11,9 @@ use c3_statutory::Warning;
 
 use crate::calculation::{Calculation, Outcome};
 use crate::estimate::Estimate;
+use crate::journal::Journal;
 use crate::passes::Passes;
-use crate::{Error, Results};
+use crate::{Error, Model, Progress, Results};
 
 /// How to carry out a run. No option changes a result.
 #[derive(Debug, Clone, Default)]
@@ -22,32 +23,42 @@ pub struct RunOptions {
     pub threads: Option<NonZeroUsize>,
     /// The instruction set; none for the widest that the processor has.
     pub simd: Option<Simd>,
+    /// A handle through which to follow the run, or to cancel it.
+    pub progress: Option<Progress>,
 }
 
 impl RunOptions {
-    /// Does `work` on the threads asked for.
-    pub(crate) fn on_threads<T: Send>(
+    /// Does `work` on the threads and the instruction set asked for.
+    pub(crate) fn with_engine<T: Send>(
         &self,
-        work: impl FnOnce() -> Result<T, Error> + Send,
+        work: impl FnOnce(Engine<'_>) -> Result<T, Error> + Send,
     ) -> Result<T, Error> {
+        let engine = Engine::new(self.simd.unwrap_or_else(Simd::widest)).map_err(Error::request)?;
         let pool =
             rayon::ThreadPoolBuilder::new().num_threads(self.threads.map_or(0, NonZeroUsize::get));
         pool.build()
             .map_err(|error| Error::other(format!("cannot start threads: {error}")))?
-            .install(work)
+            .install(|| work(engine))
     }
 }
 
 /// A valuation whose inputs have all been read and checked.
 #[derive(Debug, Clone)]
 pub struct Valuation {
-    pub(crate) inputs: c3_input::Valuation,
+    pub(crate) inputs: c3_model::Valuation,
+    pub(crate) sources: Sources,
 }
 
 impl Valuation {
     /// Reads a valuation file and every file that it names. The error holds all their faults.
     pub fn read(file: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(Self { inputs: c3_input::Valuation::read(file.as_ref()).map_err(Error::files)? })
+        let (inputs, sources) = c3_input::read_valuation(&file).map_err(Error::files)?;
+        Ok(Self { inputs, sources })
+    }
+
+    /// The same for a model.
+    pub fn new(model: &Model) -> Result<Self, Error> {
+        model.read_with(c3_input::read_valuation).map(|(inputs, sources)| Self { inputs, sources })
     }
 
     /// Doubts about the inputs, which do not stop a run.
@@ -57,11 +68,8 @@ impl Valuation {
 
     /// Projects every contract under every scenario, and takes the tails.
     pub fn run(&self, options: &RunOptions) -> Result<Results, Error> {
-        options.on_threads(|| {
-            let engine =
-                Engine::new(options.simd.unwrap_or_else(Simd::widest)).map_err(Error::request)?;
-            self.run_passes(self.prepare()?, Passes::in_memory(engine))
-        })
+        let progress = options.progress.clone().unwrap_or_default();
+        options.with_engine(|engine| self.run_passes(self.prepare()?, engine, &progress, None))
     }
 
     /// Refuses a job that cannot fit on this machine, and hashes the inputs of any other.
@@ -71,20 +79,22 @@ impl Valuation {
                 "this valuation needs {cause}; use fewer threads or a larger machine"
             )));
         }
-        Manifest::new(&self.inputs.sources, resolved(&self.inputs), crate::BUILD)
-            .map_err(Error::other)
+        crate::manifest::of(None, &self.sources, resolved(&self.inputs))
     }
 
     /// Runs on the current thread pool. A shard does its part of every case, and gives no results.
     pub(crate) fn run_passes(
         &self,
         manifest: Manifest,
-        passes: Passes<'_>,
+        engine: Engine<'_>,
+        progress: &Progress,
+        journal: Option<&Journal<'_>>,
     ) -> Result<Results, Error> {
         let (inputs, base) = (&self.inputs, Calculation::new(&self.inputs));
-        passes
-            .progress
-            .expect(base.work(true) + inputs.sensitivities.len() as u64 * base.work(false));
+        progress.start(base.work(true) + inputs.sensitivities.len() as u64 * base.work(false));
+        let advance = |done| progress.advance(done);
+        let engine = engine.reporting_to(&advance).stopped_by(progress.canceled());
+        let passes = Passes { engine, journal, progress: Some(progress), case: 0 };
         let goes_on = |outcome: Result<Outcome, Error>| match outcome {
             Err(error) if !error.is_left_to_others() => Err(error),
             outcome => Ok(outcome),
@@ -101,16 +111,8 @@ impl Valuation {
                 });
             }
         }
-        Ok(Results::new(inputs, manifest, outcome?))
+        let results = Results::new(inputs, manifest, outcome?);
+        progress.finish();
+        Ok(results)
     }
 }
-
-/// Hears how far a run has come, in contract-scenarios.
-pub(crate) trait Progress: Sync {
-    fn expect(&self, _total: u64) {}
-
-    /// This much has been done already, or is for others to do.
-    fn skip(&self, _skipped: u64) {}
-}
-
-impl Progress for () {}

@@ -33,7 +33,7 @@ fn sample(numbers: &[u32], summary: &Value, count: usize) -> Vec<usize> {
 }
 
 /// Leaves out whatever needs every scenario. Gives the columns that then cannot be checked.
-fn cut_down(inputs: &mut c3_input::Valuation, places: &[usize]) -> &'static [&'static str] {
+fn cut_down(inputs: &mut c3_model::Valuation, places: &[usize]) -> &'static [&'static str] {
     inputs.scenarios = inputs.scenarios.select(places);
     inputs.phase1.iter_mut().for_each(|phase1| phase1.scoring.measure = None);
     let Some(settings) = inputs.annuities.as_mut().map(|annuities| &mut annuities.settings) else {
@@ -105,7 +105,7 @@ pub(crate) fn project_again(
     count: Option<usize>,
     engine: Engine<'_>,
 ) -> Result<Again, Error> {
-    let mut inputs = c3_input::Valuation::read(&stored.valuation).map_err(Error::files)?;
+    let mut inputs = crate::Valuation::read(&stored.valuation)?.inputs;
     let (summary, mut differences) = (stored.summary()?, Vec::new());
     let places = count.map(|count| sample(inputs.scenarios.numbers(), &summary, count));
     let unchecked = places.map_or(&[][..], |places| cut_down(&mut inputs, &places));

@@ -23,7 +23,7 @@ pub(crate) use section::Section;
 
 use crate::findings::{Fault, Findings, quoted};
 use crate::numbers::Decimal;
-use crate::{Sources, text};
+use crate::{BadInput, Input, Read, Sources, text};
 
 /// The version of the TOML files that this release reads.
 const FORMAT: u32 = 1;
@@ -105,6 +105,15 @@ pub(crate) fn read_toml<T>(
     value
 }
 
+/// The keys of a TOML file, which is checked only for being TOML.
+pub fn read_keys(input: Input) -> Result<toml::Table, BadInput> {
+    let read = Read::from_toml(input, &Spec::Named(&Spec::Text), |top| {
+        let parsed = top.findings().sources.borrow().text.parse::<toml::Table>();
+        parsed.map_err(|error| top.fault(error.message())).inspect(|_| top.skip_the_rest()).ok()
+    });
+    Ok(read?.value)
+}
+
 /// TOML takes the `\t` of `"data\table.csv"` for a tab, so paths that are typed so are mended first.
 fn with_forward_slashes(text: &str) -> String {
     const ENDINGS: [&str; 10] =
@@ -136,12 +145,12 @@ pub(crate) fn read_toml_text<T>(
     findings: &Findings,
     read: impl FnOnce(&Section<'_>) -> Option<T>,
 ) -> Option<T> {
-    let hashed = findings.sources.take().hashed;
+    let earlier = findings.sources.take();
     findings.sources.replace(Sources {
-        hashed,
         file: file.into(),
         text: text.into(),
-        ..Sources::default()
+        opened: Vec::new(),
+        ..earlier
     });
     let document = Document { file, text, findings };
     let (table, errors) = DeTable::parse_recoverable(text);

@@ -34,7 +34,7 @@ const LATE: [&str; 5] = [
 fn faults(file: FileKind, path: &Path, table: &Table) -> Vec<Fault> {
     std::fs::write(path, table.to_string()).unwrap();
     let error = match file {
-        FileKind::Valuation => crate::Valuation::read(path).err(),
+        FileKind::Valuation => crate::read_valuation(path).err(),
         FileKind::Scenarios => crate::read_scenario_file(path).err(),
         FileKind::Rbc => crate::read_company(path).err(),
         FileKind::Profit => crate::read_profit_test(path).err(),

@@ -201,7 +201,10 @@ pub(crate) fn read_life_table(item: &Item<'_>) -> Arc<BySex<LifeTable>> {
 fn read_files<T: Rates>(item: &Item<'_>, built_in: &[&str]) -> Option<BySex<T>> {
     let one_file = |item: &Item<'_>| {
         let file = TableFile::from_item(item, &Form::default())?;
-        if !item.is_table() && !file.path.is_file() {
+        if !item.is_table()
+            && !file.path.is_file()
+            && item.findings().supplied(&file.path).is_none()
+        {
             let (name, hint) = (item.text()?, suggestion(item.text()?, built_in.iter().copied()));
             item.fault(format!("{} is neither a file nor a built-in name; {hint}", quoted(name)));
             return None;

@@ -6,6 +6,7 @@ mod surplus;
 
 use std::collections::BTreeMap;
 
+use c3_model::Phase1;
 use c3_projection::fixed::{Book, Portfolio};
 use c3_scenarios::ScenarioSet;
 use c3_statutory::dollars;
@@ -72,17 +73,6 @@ pub(crate) const KEYS: Spec = keys! {
     "untested": RESERVES, Else("none"), "Reserves outside the model, and the callable-asset charge of line 31";
 };
 
-/// The Phase I part of a valuation.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-#[expect(missing_docs, reason = "the names say it")]
-pub struct Phase1 {
-    pub book: Book,
-    pub scoring: Scoring,
-    pub page: Lr027,
-    allows_any_scale: bool,
-}
-
 fn read_scoring(section: &Section<'_>, tax_rate: f64, date: Option<Date>) -> Scoring {
     let level = section.get("cte_level").and_then(|item| item.level());
     let measure = section.optional_choice("measure");
@@ -129,8 +119,9 @@ pub(crate) fn read_phase1(
         untested: Risk::NAMED.map(|(class, _)| untested.number(class)),
         untested_callable: untested.number("callable_charge"),
     };
-    let (allows_any_scale, maintenance) =
-        (section.flag("allow_any_scale"), section.get("interest_maintenance_reserve"));
+    // Asked for here, so that it is a known key, and used by `check`.
+    section.flag("allow_any_scale");
+    let maintenance = section.get("interest_maintenance_reserve");
     let maintenance_years = section.whole("maintenance_years");
 
     if let Some(item) = section.get("maintenance_years").filter(|_| maintenance.is_none()) {
@@ -187,7 +178,7 @@ pub(crate) fn read_phase1(
         prepayment,
         maintenance_years,
     };
-    Some(Phase1 { book, scoring, page, allows_any_scale })
+    Some(Phase1 { book, scoring, page })
 }
 
 /// An amount, or one for each portfolio.
@@ -206,38 +197,37 @@ fn add_maintenance_reserve(item: &Item<'_>, portfolios: &mut BTreeMap<String, Po
     }
 }
 
-impl Phase1 {
-    /// What only the scenarios and the opening reserves can show.
-    pub(crate) fn check(&self, item: &Item<'_>, set: &ScenarioSet) {
-        if let Some(cause) = self.scoring.measure.and_then(|measure| measure.refusal(set.count())) {
-            item.fault(cause);
+/// What only the scenarios and the opening reserves can show.
+pub(crate) fn check(Phase1 { book, scoring, .. }: &Phase1, item: &Item<'_>, set: &ScenarioSet) {
+    let allows_any_scale = item.peek("allow_any_scale").is_some_and(|item| item.flag());
+    if let Some(cause) = scoring.measure.and_then(|measure| measure.refusal(set.count())) {
+        item.fault(cause);
+    }
+    for portfolio in &book.portfolios {
+        let prepared = book.prepare(portfolio, set);
+        let (scale, assets, reserves) = (
+            prepared.scale(),
+            dollars(prepared.holdings.book_value()),
+            dollars(prepared.reserves()),
+        );
+        let message = format!(
+            "portfolio {} has assets of {assets} against reserves of {reserves}",
+            quoted(&portfolio.name)
+        );
+        if !(scale.is_finite() && scale > 0.0) {
+            item.fault(format!("{message}; both must be above 0"));
+        } else if !(0.5..=2.0).contains(&scale) && !allows_any_scale {
+            item.fault(format!(
+                "{message}, too far apart to scale; check the units, or set `allow_any_scale`"
+            ));
+        } else if !(0.9..=1.1).contains(&scale) {
+            item.warn("assets_scaled", format!("{message}, so they are scaled by {scale:.3}"));
         }
-        for portfolio in &self.book.portfolios {
-            let prepared = self.book.prepare(portfolio, set);
-            let (scale, assets, reserves) = (
-                prepared.scale(),
-                dollars(prepared.holdings.book_value()),
-                dollars(prepared.reserves()),
-            );
-            let message = format!(
-                "portfolio {} has assets of {assets} against reserves of {reserves}",
-                quoted(&portfolio.name)
-            );
-            if !(scale.is_finite() && scale > 0.0) {
-                item.fault(format!("{message}; both must be above 0"));
-            } else if !(0.5..=2.0).contains(&scale) && !self.allows_any_scale {
-                item.fault(format!(
-                    "{message}, too far apart to scale; check the units, or set `allow_any_scale`"
-                ));
-            } else if !(0.9..=1.1).contains(&scale) {
-                item.warn("assets_scaled", format!("{message}, so they are scaled by {scale:.3}"));
-            }
-        }
-        if self.book.valuation_month.year_after(0) >= 2026 {
-            let message = "Phase I's scenarios, measure and phase-in are unconfirmed from 2026: a move to GOES was proposed for that year. Follow your RBC instructions, with `measure` and `phase_in`.";
-            item.findings().warn("unconfirmed", message);
-        } else if set.origin.model.is_some() {
-            item.findings().warn("not_prescribed", "Phase I prescribes the NAIC's own 12 or 50 scenarios, which must be imported. These are generated.");
-        }
+    }
+    if book.valuation_month.year_after(0) >= 2026 {
+        let message = "Phase I's scenarios, measure and phase-in are unconfirmed from 2026: a move to GOES was proposed for that year. Follow your RBC instructions, with `measure` and `phase_in`.";
+        item.findings().warn("unconfirmed", message);
+    } else if set.origin.model.is_some() {
+        item.findings().warn("not_prescribed", "Phase I prescribes the NAIC's own 12 or 50 scenarios, which must be imported. These are generated.");
     }
 }

@@ -3,8 +3,6 @@
 mod c3;
 mod holdings;
 
-use std::path::Path;
-
 use c3_statutory::rbc::{
     Business, CAPITAL_PARTS, Capital, Charge, Company, Component, Factors, Insurance, Sample,
     UNCLAIMED_FACTORS, Unclaimed,
@@ -12,7 +10,7 @@ use c3_statutory::rbc::{
 
 use crate::keys::{HEADING, Item, Section, Spec, keys};
 use crate::quantity::Quantity;
-use crate::{BadInput, Read};
+use crate::{BadInput, Input, Read};
 
 /// The keys that [`read_edition`] reads.
 pub(crate) const EDITION: Spec = keys! {
@@ -95,8 +93,8 @@ pub(crate) const KEYS: Spec = keys! {
 };
 
 /// Reads the file, and the holdings and results that it names.
-pub fn read_company(file: &Path) -> Result<Read<Company>, BadInput> {
-    Read::from_toml(file, &KEYS, read)
+pub fn read_company(input: impl Into<Input>) -> Result<Read<Company>, BadInput> {
+    Read::from_toml(input, &KEYS, read)
 }
 
 /// The keys `edition` and `[factors]`.

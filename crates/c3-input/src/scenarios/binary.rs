@@ -1,7 +1,7 @@
 //! The scenario cache that `c3 scenarios generate --layout binary` writes.
 
 use std::fs::File;
-use std::io::{BufReader, Read};
+use std::io::{BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
 
 use c3_scenarios::{Generator, Origin, Series};
@@ -14,13 +14,16 @@ use crate::findings::Findings;
 
 pub(super) struct Cache<'a> {
     path: PathBuf,
-    reader: Reader<BufReader<File>>,
+    reader: Reader<Box<dyn Read>>,
     header: Header,
     findings: &'a Findings,
 }
 
 impl<'a> Cache<'a> {
-    pub(super) fn is_one(path: &Path) -> bool {
+    pub(super) fn is_one(path: &Path, findings: &Findings) -> bool {
+        if let Some(bytes) = findings.supplied(path) {
+            return bytes.starts_with(MAGIC);
+        }
         let mut start = [0; MAGIC.len()];
         path.is_file()
             && File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
@@ -30,7 +33,11 @@ impl<'a> Cache<'a> {
     pub(super) fn open(path: &Path, findings: &'a Findings) -> Option<Self> {
         findings.sources.borrow_mut().open(path);
         let open = || {
-            let mut reader = Reader::new(BufReader::new(File::open(path)?), CACHE)?;
+            let bytes: Box<dyn Read> = match findings.supplied(path) {
+                Some(bytes) => Box::new(Cursor::new(bytes)),
+                None => Box::new(BufReader::new(File::open(path)?)),
+            };
+            let mut reader = Reader::new(bytes, CACHE)?;
             Ok(Self { path: path.into(), header: reader.read()?, reader, findings })
         };
         open().map_err(|error: ReadError| findings.file_fault(path, error.to_string())).ok()

@@ -10,6 +10,7 @@ use super::binary::Cache;
 use super::cells::Cells;
 use super::long::LongFile;
 use super::{Needs, Numbers, opening};
+use crate::Supplied;
 use crate::findings::{BadInput, Findings, short_name};
 use crate::keys::{Item, Section, Spec, keys};
 use crate::table::{Form, TableFile};
@@ -122,7 +123,7 @@ impl Import {
     fn open<'a>(&'a self, path: &Path, findings: &'a Findings) -> Option<Box<dyn Source + 'a>> {
         Some(if path.is_dir() {
             Box::new(Folder::open(path, self, findings)?)
-        } else if Cache::is_one(path) {
+        } else if Cache::is_one(path, findings) {
             Box::new(Cache::open(path, findings)?)
         } else {
             Box::new(LongFile::open(&TableFile::new(path, &self.form), &self.columns, findings)?)
@@ -130,10 +131,14 @@ impl Import {
     }
 
     /// Every yield that the files give for the set's first scenario at month 0, whether it is used or not.
-    pub(super) fn opening_yields(&self, set: &ScenarioSet) -> Vec<(Tenor, f64)> {
+    pub(super) fn opening_yields(
+        &self,
+        set: &ScenarioSet,
+        supplied: Supplied,
+    ) -> Vec<(Tenor, f64)> {
         let (kept, number) = (opening::yields(set, 0), set.numbers()[0]);
         // A fault in a series that is not used is no fault of the valuation.
-        let findings = Findings::default();
+        let findings = Findings::with(supplied);
         let read = || {
             let mut sources: Vec<_> =
                 self.paths.iter().map(|path| self.open(path, &findings)).collect::<Option<_>>()?;

@@ -13,19 +13,17 @@ mod models;
 mod numbers;
 pub(crate) mod opening;
 
-use std::path::Path;
-
+use c3_model::Opening;
 use c3_scenarios::{Generator, ScenarioSet, Series};
 use jiff::civil::Date;
 
 pub use history::read_long_rate_history;
 pub use import::{Import, Layout};
 pub use numbers::Numbers;
-pub use opening::Opening;
 
 use crate::findings::{BadInput, Findings, quoted, suggestion};
 use crate::keys::{Section, Spec, keys};
-use crate::{Read, Valuation, limits};
+use crate::{Input, Read, limits, read_valuation};
 
 pub(crate) const KEYS: Spec = keys! {
     # "A set of scenarios", "[Scenarios](scenarios.md) come from either a `model` or `files`.";
@@ -67,7 +65,8 @@ pub(crate) fn read_scenarios(
             let expected = opening::Expected::read(section, date);
             let import = Import { numbers: kept, ..Import::from_keys(section, &files)? };
             let set = import.read_with(needs, findings)?;
-            let opening = expected.check(&files, &set, import.opening_yields(&set));
+            let opening =
+                expected.check(&files, &set, import.opening_yields(&set, findings.all_supplied()));
             Some((set, opening))
         }
         (None, Some(model)) => {
@@ -124,8 +123,9 @@ pub(crate) fn check_prescribed(set: &ScenarioSet, year: i32, findings: &Findings
 }
 
 /// The set of a TOML file, which needs only `[scenarios]` and, for a model, `horizon_years`.
-pub fn read_scenario_file(file: &Path) -> Result<Read<ScenarioSet>, BadInput> {
-    Read::from_toml(file, &FILE_KEYS, |top| {
+pub fn read_scenario_file(input: impl Into<Input>) -> Result<Read<ScenarioSet>, BadInput> {
+    let input = input.into();
+    Read::from_toml(input.clone(), &FILE_KEYS, |top| {
         let date = top.get("valuation_date").and_then(|item| item.date());
         let years = top.get("horizon_years").map(|item| item.whole() as usize);
         let section = top.get("scenarios")?.section();
@@ -134,7 +134,7 @@ pub fn read_scenario_file(file: &Path) -> Result<Read<ScenarioSet>, BadInput> {
         if top.has("rules") {
             // A whole valuation file, whose contracts may set the horizon.
             top.skip_the_rest();
-            months = months.or_else(|| Some(12 * Valuation::read(file).ok()?.horizon_years));
+            months = months.or_else(|| Some(12 * read_valuation(input).ok()?.0.horizon_years));
         }
         if months.is_none() && section.get("model").is_some() {
             top.need("horizon_years");

@@ -1,9 +1,8 @@
 //! A set's month 0, which stands for the market at the valuation date.
 
+use c3_model::Opening;
 use c3_scenarios::{Curve, ScenarioSet, Series, Tenor};
 use jiff::civil::Date;
-use serde::Serialize;
-use serde::ser::SerializeMap;
 
 use super::curve;
 use crate::keys::{Item, Section, Spec, keys};
@@ -17,31 +16,6 @@ pub(super) const KEYS: Spec = keys! {
 const SAME: f64 = 1e-9;
 /// A generator's fitted curve may be this far from a built-in one without a warning.
 const NEAR: f64 = 0.0025;
-
-/// The yields that a set starts from.
-#[derive(Debug, Clone, PartialEq, Default, Serialize)]
-pub struct Opening {
-    /// Those of its first scenario.
-    #[serde(serialize_with = "by_series")]
-    pub yields: Vec<(Tenor, f64)>,
-    /// For an imported set: `curve` or `built_in`, or `nothing`.
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub held_against: Option<&'static str>,
-    /// The curve that they were held against.
-    #[serde(skip)]
-    pub curve: Option<Curve>,
-}
-
-fn by_series<S: serde::Serializer>(
-    yields: &[(Tenor, f64)],
-    serializer: S,
-) -> Result<S::Ok, S::Error> {
-    let mut map = serializer.serialize_map(Some(yields.len()))?;
-    yields.iter().try_for_each(|(tenor, rate)| {
-        map.serialize_entry(&Series::Yield(*tenor).to_string(), rate)
-    })?;
-    map.end()
-}
 
 /// The yields that the scenario at this place starts from.
 pub(super) fn yields(set: &ScenarioSet, position: usize) -> Vec<(Tenor, f64)> {
@@ -132,21 +106,19 @@ impl<'a> Expected<'a> {
     }
 }
 
-impl Opening {
-    /// Says that a valuation's imported scenarios may be those of any date.
-    pub(crate) fn warn_if_unchecked(&self, files: &Item<'_>) {
-        if self.curve.is_none() {
-            let yields = self
-                .yields
-                .iter()
-                .filter(|(tenor, _)| [Tenor::Years1, Tenor::Years10].contains(tenor));
-            let yields: Vec<String> =
-                yields.map(|(tenor, rate)| format!("`{}` {rate}", Series::Yield(*tenor))).collect();
-            let message = format!(
-                "there is nothing to hold their opening yields against ({}), so they may be another date's; give `curve`",
-                yields.join(", ")
-            );
-            files.warn("opening_curve_unchecked", message);
-        }
+/// Says that a valuation's imported scenarios may be those of any date.
+pub(crate) fn warn_if_unchecked(opening: &Opening, files: &Item<'_>) {
+    if opening.curve.is_none() {
+        let yields = opening
+            .yields
+            .iter()
+            .filter(|(tenor, _)| [Tenor::Years1, Tenor::Years10].contains(tenor));
+        let yields: Vec<String> =
+            yields.map(|(tenor, rate)| format!("`{}` {rate}", Series::Yield(*tenor))).collect();
+        let message = format!(
+            "there is nothing to hold their opening yields against ({}), so they may be another date's; give `curve`",
+            yields.join(", ")
+        );
+        files.warn("opening_curve_unchecked", message);
     }
 }

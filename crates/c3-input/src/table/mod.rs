@@ -127,8 +127,10 @@ impl<'a> Table<'a> {
         findings.sources.borrow_mut().open(file);
         let unreadable =
             |cause: String| findings.file_fault(file, format!("cannot be read: {cause}"));
-        let (mut records, title_rows) =
-            Records::open(file, &layout.form, expected).map_err(unreadable).ok()?;
+        let (mut records, title_rows) = match findings.supplied(file) {
+            Some(bytes) => (Records::supplied(bytes), 0),
+            None => Records::open(file, &layout.form, expected).map_err(unreadable).ok()?,
+        };
         let mut above = Vec::new();
         for _ in 0..=title_rows {
             if !records.advance().map_err(|error| unreadable(error.to_string())).ok()? {

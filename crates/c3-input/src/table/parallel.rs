@@ -26,7 +26,11 @@ impl Table<'_> {
         read: impl Fn(&mut Table<'_>, usize) -> T + Sync,
     ) -> Option<Vec<T>> {
         let every = rayon::current_num_threads().min(MOST_THREADS);
-        let size = self.file.metadata().ok().filter(|file| file.is_file())?.len();
+        let supplied = self.findings.all_supplied();
+        let size = match supplied.get(&self.file) {
+            Some(bytes) => bytes.len() as u64,
+            None => self.file.metadata().ok().filter(|file| file.is_file())?.len(),
+        };
         if every == 1 || size < LEAST_BYTES || self.records.is_workbook() {
             return None;
         }
@@ -35,7 +39,7 @@ impl Table<'_> {
         let start =
             |at: usize| if at == every { u64::MAX } else { size * at as u64 / every as u64 };
         let share = |at: usize| {
-            let findings = Findings::default();
+            let findings = Findings::with(supplied.clone());
             let mut table = layout.open(expected, &findings)?;
             table.records = table.records.part(start(at)..start(at + 1))?;
             table.never_totaled = never_totaled;

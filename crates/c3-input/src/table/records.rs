@@ -4,6 +4,7 @@ use std::io::{self, Cursor, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
+use std::sync::Arc;
 
 use csv::ByteRecord;
 
@@ -21,6 +22,8 @@ const HEAD: usize = 1 << 16;
 enum Source {
     File(PathBuf),
     Sheet(Rc<Sheet>),
+    /// Text with commas, from a caller's table.
+    Supplied(Arc<[u8]>),
 }
 
 pub(super) struct Records {
@@ -60,6 +63,10 @@ impl Records {
             lines_skipped: 0,
             seems_cut: false,
         }
+    }
+
+    pub(super) fn supplied(bytes: Arc<[u8]>) -> Self {
+        Self::new(Source::Supplied(Arc::clone(&bytes)), b',', Box::new(Cursor::new(bytes)))
     }
 
     /// Opens a file, and gives the number of rows above its header: the first row that has the most
@@ -128,6 +135,7 @@ impl Records {
         let bytes = match &self.source {
             Source::File(path) => path.is_file().then(|| text::open(path))?.ok()?,
             Source::Sheet(sheet) => Box::new(Cursor::new(Rc::clone(&sheet.text))),
+            Source::Supplied(bytes) => Box::new(Cursor::new(Arc::clone(bytes))),
         };
         Some(Self::new(self.source.clone(), self.separator, bytes))
     }
@@ -146,7 +154,7 @@ impl Records {
     pub(super) fn sheet(&self) -> Option<&Sheet> {
         match &self.source {
             Source::Sheet(sheet) => Some(sheet),
-            Source::File(_) => None,
+            _ => None,
         }
     }
 

@@ -14,6 +14,7 @@ mod year_end;
 
 use std::path::Path;
 
+use c3_model::Annuities;
 use c3_projection::va::{Block, Fund};
 use c3_scenarios::{ScenarioSet, Series};
 use c3_statutory::{Rule, Settings};
@@ -48,17 +49,7 @@ pub(crate) const KEYS: Spec = keys! {
     ..: rules::KEYS;
 };
 
-/// The variable annuity part of a valuation.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Annuities {
-    /// The contracts, products and funds.
-    pub block: Block,
-    /// The rule sets and their parameters.
-    pub settings: Settings,
-}
-
-/// That part, before its scenarios are known.
+/// The variable annuity part of a valuation, before its scenarios are known.
 pub(crate) struct Reading<'a> {
     /// None after a fault.
     block: Option<Block>,

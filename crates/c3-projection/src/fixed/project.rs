@@ -371,6 +371,9 @@ impl Kernel for Wave<'_> {
             let done_by =
                 |years_done: usize| (moving.len() * yields.len() * years_done / years) as u64;
             (self.engine.progress)(done_by(year + 1) - done_by(year));
+            if self.engine.is_stopped() {
+                break;
+            }
         }
         sheets
     }

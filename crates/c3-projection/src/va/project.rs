@@ -96,8 +96,9 @@ impl Block {
         filled.expect("every scenario is in a batch")
     }
 
+    /// The same, handing each scenario to `done`. An engine that is stopped leaves some out.
     // Not generic, so that the kernel is compiled in this crate and with its settings.
-    fn project_each(
+    pub fn project_each(
         &self,
         set: &ScenarioSet,
         engine: Engine<'_>,
@@ -153,7 +154,7 @@ impl Kernel for Request<'_> {
             vectors,
             per_batch,
         };
-        sum_in_order(&job, batches, job.chunks.len());
+        sum_in_order(&job, batches, job.chunks.len(), job.request.engine);
     }
 }
 

@@ -97,6 +97,9 @@ impl Kernel for Contributions<'_> {
         for positions in positions.chunks(L::COUNT * (WEIGHT_BYTES / vector_bytes.max(1)).max(1)) {
             let vectors: Vec<_> = positions.par_chunks(L::COUNT).map(vector).collect();
             let add = |(contracts, totals): (&[Contract], &mut [f64])| {
+                if self.engine.is_stopped() {
+                    return;
+                }
                 let plans: Vec<_> = contracts
                     .iter()
                     .map(|contract| Plan::new(self.block, contract, months))

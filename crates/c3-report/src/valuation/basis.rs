@@ -1,6 +1,6 @@
 //! What another actuary needs in order to appraise the work.
 
-use c3_input::Opening;
+use c3_model::Opening;
 
 use super::Run;
 use crate::document::{Part, inputs};

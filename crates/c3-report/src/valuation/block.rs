@@ -1,6 +1,6 @@
 //! The contracts in force, and the results by product and by moneyness.
 
-use c3_input::{Totals, Valuation};
+use c3_model::{Totals, Valuation};
 use c3_projection::va::{Block, Contract};
 use c3_statutory::Rule;
 

@@ -40,7 +40,7 @@ fn lines(statement: &Statement, lines: &[(&str, u32, &str)]) -> Vec<Vec<Cell>> {
         Some(vec![
             label.into(),
             Cell::Whole(line),
-            statement.title.as_str().into(),
+            crate::labels::title(statement).into(),
             Cell::money(statement.amount(key)?),
         ])
     };

@@ -6,7 +6,7 @@ mod filing;
 mod paths;
 mod tails;
 
-use c3_input::Valuation;
+use c3_model::Valuation;
 use c3_statutory::phase1::Phase1Scenario;
 use c3_statutory::{Figures, ScenarioResult, dollars, grouped};
 

@@ -120,21 +120,16 @@ impl FactorCharges {
     }
 
     pub(super) fn add_lines(&self, s: &mut Statement, tested: Option<f64>) {
-        let classes = [
-            ("factor_low", "low risk"),
-            ("factor_medium", "medium risk"),
-            ("factor_high", "high risk"),
-            ("factor_life", "life insurance"),
-        ];
-        for ((key, label), charge) in classes.into_iter().zip(self.by_class) {
-            s.step(key, format!("  factor charge, {label}"), charge);
+        let classes = ["factor_low", "factor_medium", "factor_high", "factor_life"];
+        for (key, charge) in classes.into_iter().zip(self.by_class) {
+            s.step(key, charge);
         }
-        s.step("line_16", "  callable assets of tested reserves (line 16)", self.tested_callable);
-        s.step("line_31", "  other callable assets (line 31)", self.untested_callable);
-        s.step("line_32", "Factor-based charge, before tax (line 32)", self.total());
-        s.step("line_17", "  of which on tested reserves (line 17)", self.tested);
-        s.stated("line_33", "Tested result, before tax (line 33)", tested);
-        s.filed("line_34", "Interest rate risk, before tax (line 34)", self.with_test(tested));
+        s.step("line_16", self.tested_callable);
+        s.step("line_31", self.untested_callable);
+        s.step("line_32", self.total());
+        s.step("line_17", self.tested);
+        s.stated("line_33", tested);
+        s.filed("line_34", self.with_test(tested));
     }
 }
 

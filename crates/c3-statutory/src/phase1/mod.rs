@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 pub use lr027::{FactorCharges, Lr027, Risk};
 pub use scoring::{Adding, Measure, Scoring, SurplusPaths};
 
-use crate::{Statement, Warning, dollars};
+use crate::{Detail, Statement, Subject, Warning, dollars};
 
 /// The share of the opening reserves that may be left at the horizon without a warning.
 const IMMATERIAL: f64 = 0.01;
@@ -72,31 +72,19 @@ impl Phase1Figures {
         origin: &Origin,
     ) -> Result<Self, TailError> {
         let measure = scoring.measure.unwrap_or(Measure::for_count(paths.len()));
-        let mut statement = Statement::new("C-3 Phase I");
+        let mut statement = Statement::new(Subject::Phase1);
         let measured = |adding| scoring.charge(paths, adding, measure);
         if paths[0].surplus.len() > 1 {
-            statement.step(
-                "charge_adding_surplus",
-                "Adding the portfolios' surplus",
-                measured(Adding::Surplus)?.0,
-            );
-            statement.step(
-                "charge_adding_scores",
-                "Adding their scores",
-                measured(Adding::Scores)?.0,
-            );
+            statement.step("charge_adding_surplus", measured(Adding::Surplus)?.0);
+            statement.step("charge_adding_scores", measured(Adding::Scores)?.0);
         }
         let (mut charge, scenarios, scores) = measured(scoring.adding)?;
         if let Some(deferred) = scoring.not_phased_in {
-            charge = statement.step("charge_unadjusted", "Charge before phase-in", charge);
-            statement.step("phase_in", "Less the part not yet phased in", deferred);
+            charge = statement.step("charge_unadjusted", charge);
+            statement.step("phase_in", deferred);
             charge = (charge - deferred).floored();
         }
-        statement.filed(
-            "charge",
-            format!("Charge, after tax ({})", measure.describe(paths.len())),
-            charge,
-        );
+        statement.with(Detail::Measure(measure, paths.len())).filed("charge", charge);
 
         let mut warnings = Vec::new();
         if matches!(measure, Measure::Weights | Measure::Twelve)
@@ -148,11 +136,7 @@ impl Phase1Figures {
         let reserves: f64 = portfolios.iter().map(Prepared::reserves).sum();
         let share = if reserves > 0.0 { charge / reserves } else { 0.0 };
         self.share_of_reserves = Some(share);
-        self.statement.step(
-            "reserves",
-            format!("Reserves tested, of which the charge is {:.3}%", 100.0 * share),
-            reserves,
-        );
+        self.statement.with(Detail::Factor(share)).step("reserves", reserves);
         charges.add_lines(&mut self.statement, Some(charge / (1.0 - book.tax_rate)));
         let message = "On page LR027, which of lines 16 and 17 is which, the gross-up of line 33 for tax, and the factors before 2018 are unconfirmed.";
         self.warnings.push(Warning::new("unconfirmed", message));

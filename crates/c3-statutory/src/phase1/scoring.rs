@@ -54,14 +54,6 @@ impl Measure {
             .map_or("", |named| named.0)
     }
 
-    pub(super) fn describe(self, count: usize) -> String {
-        match self {
-            Self::Weights => format!("ranks 5 to 17 of {count}"),
-            Self::Twelve => "12-scenario rule".to_owned(),
-            Self::Cte(level) => format!("CTE {level}"),
-        }
-    }
-
     /// Why it cannot be used on this many scenarios, if it cannot.
     pub fn refusal(self, count: usize) -> Option<String> {
         match self {

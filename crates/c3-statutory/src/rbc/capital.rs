@@ -5,17 +5,17 @@ use serde::Serialize;
 use super::Factors;
 use crate::Statement;
 
-/// The parts of total adjusted capital: each one's key, its label, and the share of it that counts.
-pub const CAPITAL_PARTS: [(&str, &str, f64); 9] = [
-    ("capital_and_surplus", "Capital and surplus", 1.0),
-    ("asset_valuation_reserve", "Asset valuation reserve", 1.0),
-    ("dividend_liability", "Half the dividend liability", 0.5),
-    ("subsidiaries_asset_valuation_reserve", "Subsidiaries' asset valuation reserve", 1.0),
-    ("subsidiaries_dividend_liability", "Half their dividend liability", 0.5),
-    ("hedging_adjustment", "Hedging fair value adjustment", -1.0),
-    ("non_admitted_affiliates", "Non-admitted insurance affiliates", 1.0),
-    ("non_tabular_discount", "Non-tabular discount and alien subsidiaries", -1.0),
-    ("xxx_shortfall", "XXX and AXXX shortfall", -1.0),
+/// The parts of total adjusted capital: each one's key, and the share of it that counts.
+pub const CAPITAL_PARTS: [(&str, f64); 9] = [
+    ("capital_and_surplus", 1.0),
+    ("asset_valuation_reserve", 1.0),
+    ("dividend_liability", 0.5),
+    ("subsidiaries_asset_valuation_reserve", 1.0),
+    ("subsidiaries_dividend_liability", 0.5),
+    ("hedging_adjustment", -1.0),
+    ("non_admitted_affiliates", 1.0),
+    ("non_tabular_discount", -1.0),
+    ("xxx_shortfall", -1.0),
 ];
 
 /// Total adjusted capital, as the company gives it.
@@ -32,22 +32,19 @@ impl Capital {
             Self::Stated(amount) => amount,
             Self::Parts { parts, surplus_notes, capital_notes } => {
                 let given = CAPITAL_PARTS.iter().zip(parts).filter(|&(_, amount)| amount != 0.0);
-                let total: f64 = given
-                    .map(|(&(_, label, share), amount)| {
-                        s.step("", format!("  {label}"), share * amount).value
-                    })
-                    .sum();
+                let total: f64 =
+                    given.map(|(&(key, share), amount)| s.part(key, share * amount)).sum();
                 // Both kinds of note together may be a third of the whole, which is half of the rest.
                 let room = (0.5 * (total + parts[8] - surplus_notes) - surplus_notes).max(0.0);
                 total
-                    + s.stated(
-                        "",
-                        "  Capital notes, as limited",
-                        (capital_notes > 0.0).then_some(capital_notes.min(room)),
-                    )
+                    + if capital_notes > 0.0 {
+                        s.part("capital_notes", capital_notes.min(room))
+                    } else {
+                        0.0
+                    }
             }
         };
-        s.step("total_adjusted_capital", "Total adjusted capital", total).value
+        s.step("total_adjusted_capital", total).value
     }
 }
 

@@ -16,12 +16,12 @@ pub use factors::{Factor, Factors, Status};
 pub use liabilities::{Business, Insurance, InterestAndMarket};
 pub use unclaimed::{Sample, UNCLAIMED_FACTORS, Unclaimed, UnclaimedEstimate};
 
-use crate::{Statement, Warning};
+use crate::{Statement, Subject, Warning};
 
 /// A kind of risk.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize)]
 #[serde(rename_all = "lowercase")]
-#[expect(missing_docs, reason = "see `title`")]
+#[expect(missing_docs, reason = "see docs/rbc.md")]
 pub enum Component {
     C0,
     C1o,
@@ -50,21 +50,6 @@ impl Component {
             ("c4b", C4b),
         ]
     };
-
-    /// Its name for people.
-    pub fn title(self) -> &'static str {
-        [
-            "C-0 affiliates",
-            "C-1o other assets",
-            "C-1cs common stock",
-            "C-2 insurance",
-            "C-3a interest rates",
-            "C-3b health credit",
-            "C-3c market",
-            "C-4a business",
-            "C-4b health expenses",
-        ][self as usize]
-    }
 }
 
 /// One line of a component.
@@ -210,7 +195,7 @@ impl Company {
         );
         charges.sort_by_key(|charge| charge.component);
 
-        let (mut s, mut amounts) = (Statement::new("Risk-based capital"), [0.0; 9]);
+        let (mut s, mut amounts) = (Statement::new(Subject::Rbc), [0.0; 9]);
         for (name, component) in Component::NAMED {
             let own = || charges.iter().filter(|charge| charge.component == component);
             let stated = self.stated[component as usize];
@@ -221,24 +206,16 @@ impl Company {
             }
             amounts[component as usize] =
                 stated.unwrap_or(own().fold(0.0, |sum, charge| sum + charge.after_tax));
-            if s.step(
-                "",
-                format!("  {}, after tax", component.title()),
-                amounts[component as usize],
-            )
-            .value
-                < 0.0
-            {
+            if s.part(name, amounts[component as usize]) < 0.0 {
                 return Err(format!("`{name}` adds up to less than 0"));
             }
         }
         let (covered, mut slopes) = after_covariance(amounts);
-        s.step("after_covariance", "After covariance", covered);
+        s.step("after_covariance", covered);
         let (rate, c4a) = (factors.get("operational_risk"), Component::C4a as usize);
         let operational = s
             .step(
                 "operational_risk",
-                "  operational risk",
                 (rate * covered - amounts[c4a] - self.subsidiaries_c4a).max(0.0),
             )
             .value;
@@ -246,21 +223,17 @@ impl Company {
             slopes = slopes.map(|slope| slope * (1.0 + rate));
             slopes[c4a] -= 1.0;
         }
-        let shortfall = s.stated(
-            "",
-            "  twice the AG 48 shortfall",
-            (self.ag48_shortfall > 0.0).then_some(2.0 * self.ag48_shortfall),
-        );
+        let shortfall = if self.ag48_shortfall > 0.0 {
+            s.part("ag48_shortfall", 2.0 * self.ag48_shortfall)
+        } else {
+            0.0
+        };
         let control_level = 0.5 * (covered + operational + shortfall);
         if control_level <= 0.0 {
             return Err("there is no risk to hold capital for, and so no ratio; give [after_tax] or some exposures".into());
         }
-        s.step(
-            "company_action_level",
-            "Company action level",
-            factors.get("company_action") * control_level,
-        );
-        s.step("authorized_control_level", "Authorized control level", control_level);
+        s.step("company_action_level", factors.get("company_action") * control_level);
+        s.step("authorized_control_level", control_level);
         let capital = self.capital.add_to(&mut s);
 
         let level =

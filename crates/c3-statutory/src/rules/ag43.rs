@@ -6,7 +6,7 @@ use c3_projection::Steps;
 use serde::Serialize;
 
 use super::{Hedging, RuleInputs, split_by_account};
-use crate::{Basis, RevenueSharing, Rule, RuleFigures, Statement};
+use crate::{Basis, Detail, RevenueSharing, Rule, RuleFigures, Statement, Subject};
 
 /// The rule's parameters, and the amounts that the company states.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -48,50 +48,35 @@ pub(crate) struct Reserve {
 pub(crate) fn figures(inputs: &RuleInputs<'_>) -> Result<(Reserve, RuleFigures), TailError> {
     let terms = &inputs.settings.ag43;
     let superseded = inputs.is_after_2019();
-    let mut s = Statement::new(if superseded { "AG 43 (2009-2019, superseded)" } else { "AG 43" });
+    let mut s = Statement::new(Subject::Ag43 { superseded });
     // Appendix 1: the segments are added scenario by scenario, and the CTE is taken of their totals.
     let amounts = inputs.totals(inputs.results, |segment| segment.amount(Basis::Of(Rule::Ag43)));
     let ranking = inputs.rank(&amounts)?;
-    let mut stochastic =
-        s.step("cte_amount", format!("CTE {}", terms.cte_level), ranking.estimate(terms.cte_level));
+    let mut stochastic = s
+        .with(Detail::Level(terms.cte_level))
+        .step("cte_amount", ranking.estimate(terms.cte_level));
     // Appendix 7.
     if let Some(Hedging { best_efforts, factor }) = terms.hedging {
-        s.step("best_efforts", "With future hedging, as stated", best_efforts);
-        stochastic = s.step(
-            "blended",
-            format!("Blended, at effectiveness {factor}"),
-            stochastic * (1.0 - factor) + factor * best_efforts,
-        );
+        s.step("best_efforts", best_efforts);
+        stochastic = s
+            .with(Detail::Factor(factor))
+            .step("blended", stochastic * (1.0 - factor) + factor * best_efforts);
     }
 
     // Section IV: at least the standard scenario amount of appendix 3.
     let standard = inputs.parts.ag43.as_ref().map(|pair| inputs.side(pair));
     let mut modeled = stochastic.clone();
     if let Some(standard) = standard {
-        s.step("basic_adjusted_reserve", "  basic adjusted reserves", standard.base);
-        s.step(
-            "net_revenue_shortfall",
-            "  worst net revenue, contract by contract",
-            standard.net_revenue_shortfall,
-        );
-        s.step("hedge_credit", "  less hedges and aggregate reinsurance", standard.credit);
-        let label = "Standard scenario amount (unconfirmed)".to_owned();
-        modeled = modeled.max(s.step(
-            "standard_scenario_amount",
-            label,
-            standard.by_segment.iter().sum::<f64>(),
-        ));
+        s.step("basic_adjusted_reserve", standard.base);
+        s.step("net_revenue_shortfall", standard.net_revenue_shortfall);
+        s.step("hedge_credit", standard.credit);
+        modeled = modeled
+            .max(s.step("standard_scenario_amount", standard.by_segment.iter().sum::<f64>()));
     }
     // Appendix 4.
-    let required = modeled.clone()
-        + s.stated(
-            "alternative_reserve",
-            "Alternative Methodology reserve, as stated",
-            terms.alternative_reserve,
-        );
-    let voluntary =
-        s.stated("voluntary_reserve", "Voluntary reserve, as stated", terms.voluntary_reserve);
-    let reported = s.filed("reserve", "Reserve", required.clone() + voluntary);
+    let required = modeled.clone() + s.stated("alternative_reserve", terms.alternative_reserve);
+    let voluntary = s.stated("voluntary_reserve", terms.voluntary_reserve);
+    let reported = s.filed("reserve", required.clone() + voluntary);
     // Appendix 2.
     let separate = standard.map_or(*inputs.side(&inputs.parts.separate_cash_value), |standard| {
         standard.separate_account

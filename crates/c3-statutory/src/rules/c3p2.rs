@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::ag43::Reserve;
 use super::{Hedging, RuleInputs, Smoothing, TaxReserve, gross_up_and_split};
-use crate::{Basis, RevenueSharing, Rule, RuleFigures, Statement};
+use crate::{Basis, Detail, RevenueSharing, Rule, RuleFigures, Statement, Subject};
 
 /// The rule's parameters, and the amounts that the company states.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -43,92 +43,62 @@ impl Default for C3p2Terms {
 pub(crate) fn figures(inputs: &RuleInputs<'_>, ag43: &Reserve) -> Result<RuleFigures, TailError> {
     let (settings, basis) = (inputs.settings, Basis::Of(Rule::C3p2));
     let (terms, superseded) = (&settings.c3p2, inputs.is_after_2019());
-    let mut s = Statement::new(if superseded {
-        "C-3 Phase II (2005-2019, superseded)"
-    } else {
-        "C-3 Phase II"
-    });
+    let mut s = Statement::new(Subject::C3p2 { superseded });
     // Items 9 and 10; step 1.
     let amounts = inputs.totals(inputs.results, |segment| segment.amount(basis));
     let ranking = inputs.rank(&amounts)?;
-    let label = format!("CTE {}, after tax", terms.cte_level);
-    let mut required = s.step("cte_amount", label, ranking.estimate(terms.cte_level));
+    let mut required = s
+        .with(Detail::Level(terms.cte_level))
+        .step("cte_amount", ranking.estimate(terms.cte_level));
     // Item 5 and appendix 10.
     if let Some(hedging) = terms.hedging {
-        s.step("best_efforts", "With future hedging, as stated", hedging.best_efforts);
-        let adjusted = terms
-            .adjusted
-            .map_or(required, |adjusted| s.step("adjusted", "Adjusted, as stated", adjusted));
-        required = s.step(
-            "blended",
-            format!("Blended, at error {}", hedging.factor),
-            hedging.with_error(adjusted),
-        );
+        s.step("best_efforts", hedging.best_efforts);
+        let adjusted = terms.adjusted.map_or(required, |adjusted| s.step("adjusted", adjusted));
+        required =
+            s.with(Detail::Factor(hedging.factor)).step("blended", hedging.with_error(adjusted));
     }
 
     // Item 10: the model holds the cash value as its tax reserve. Tax on the real one's excess comes due as contracts leave.
     let cash_value = inputs.cash_value();
-    let tax_reserve = terms.tax_reserve.map(|reserve| {
-        s.step("tax_reserve", "Tax reserve", reserve.amount(&ag43.modeled, cash_value))
-    });
+    let tax_reserve = terms
+        .tax_reserve
+        .map(|reserve| s.step("tax_reserve", reserve.amount(&ag43.modeled, cash_value)));
     let tax_on_excess =
         tax_reserve.map(|reserve| (reserve - cash_value).max(0.0.into()) * settings.tax_rate);
     if let Some(tax) = tax_on_excess.clone() {
         required = required
             + s.step(
                 "tax_adjustment",
-                "Tax adjustment",
                 tax * inputs.share_gone(&ranking.cte(terms.cte_level), basis),
             );
     }
     // Steps 2 to 4.
-    let interest =
-        s.stated("interest_rate_part", "Interest rate part, as stated", terms.interest_rate_part);
+    let interest = s.stated("interest_rate_part", terms.interest_rate_part);
     let mut market = required - interest;
     let standard = inputs.parts.c3p2.as_ref().map(|pair| inputs.side(pair));
     if let Some(standard) = standard {
-        s.step(
-            "net_revenue_shortfall",
-            "  worst net revenue, in aggregate",
-            standard.net_revenue_shortfall,
-        );
-        s.step("hedge_credit", "  less hedges and aggregate reinsurance", standard.credit);
+        s.step("net_revenue_shortfall", standard.net_revenue_shortfall);
+        s.step("hedge_credit", standard.credit);
         let tax = tax_on_excess.map_or(Estimate::default(), |tax| {
-            s.step("standard_tax_adjustment", "  its tax adjustment", tax * standard.share_gone)
+            s.step("standard_tax_adjustment", tax * standard.share_gone)
         });
         let amount = tax + standard.by_segment.iter().sum::<f64>();
-        market = market.max(s.step(
-            "standard_scenario_amount",
-            "Standard scenario amount (unconfirmed)",
-            amount,
-        ));
+        market = market.max(s.step("standard_scenario_amount", amount));
     }
     // Appendix 8.
-    let alternative = s.stated(
-        "alternative_requirement",
-        "Alternative Method amount, as stated",
-        terms.alternative_requirement,
-    );
+    let alternative = s.stated("alternative_requirement", terms.alternative_requirement);
     let unsmoothed = market.value + alternative + interest;
     market = market + alternative;
     // Step 5.
     if let Some(smoothing) = terms.smoothing {
-        market = s.step("unsmoothed", "Before smoothing, less the interest rate part", market);
-        market = s.step(
-            "smoothed",
-            "Smoothed (unconfirmed)",
-            smoothing.apply(market, cash_value.into()),
-        );
+        market = s.step("unsmoothed", market);
+        market = s.step("smoothed", smoothing.apply(market, cash_value.into()));
     }
 
     // Steps 6 and 7.
-    let requirement =
-        s.filed("total_asset_requirement", "Total asset requirement", market + interest);
-    let reserve = s.step(
-        "reserve",
-        "Less the reserve",
-        terms.reported_reserve.map_or(ag43.reported.clone(), Estimate::from),
-    );
+    let requirement = s.filed("total_asset_requirement", market + interest);
+    let reserve =
+        s.step("reserve", terms.reported_reserve.map_or(ag43.reported.clone(), Estimate::from));
     let capital = (requirement - &reserve).floored();
     let zero_because = (capital.value == 0.0).then_some(if unsmoothed > reserve.value {
         "smoothing"
@@ -139,14 +109,7 @@ pub(crate) fn figures(inputs: &RuleInputs<'_>, ag43: &Reserve) -> Result<RuleFig
     } else {
         "cte_before_tax"
     });
-    let why = match zero_because {
-        Some("smoothing") => " (nil through smoothing)",
-        Some("stated_reserve") => " (nil: the stated reserve covers it)",
-        Some("ag43_standard_scenario") => " (nil: AG 43's standard scenario covers it)",
-        Some(_) => " (nil: AG 43's CTE before tax covers it)",
-        None => "",
-    };
-    let capital = s.filed("rbc", format!("Capital, after tax{why}"), capital);
+    let capital = s.with(zero_because.map_or(Detail::None, Detail::Because)).filed("rbc", capital);
     gross_up_and_split(&mut s, capital, interest, settings.tax_rate);
 
     let needs_ag43 = !settings.asks(Rule::Ag43)

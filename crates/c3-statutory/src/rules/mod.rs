@@ -15,7 +15,7 @@ pub(crate) use inputs::RuleInputs;
 pub use inputs::{Parts, StandardAmounts};
 pub use vm21::Vm21Terms;
 
-use crate::Statement;
+use crate::{Detail, Statement};
 
 /// A result that the company modeled with future hedge trades, and how far it is trusted.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
@@ -100,27 +100,19 @@ fn gross_up_and_split(
     interest_rate_part: f64,
     tax_rate: f64,
 ) {
-    let before_tax = statement.step("pre_tax", "Before tax", capital * (1.0 / (1.0 - tax_rate)));
+    let before_tax = statement.step("pre_tax", capital * (1.0 / (1.0 - tax_rate)));
     let stated = interest_rate_part / (1.0 - tax_rate);
     let (interest, market, note) = match stated > before_tax.value {
-        true => (before_tax, 0.0.into(), ", cut to the whole"),
-        false => (stated.into(), before_tax - stated, ""),
+        true => (before_tax, 0.0.into(), Detail::Because("cut")),
+        false => (stated.into(), before_tax - stated, Detail::None),
     };
-    statement.step(
-        "interest_rate_risk",
-        format!("  interest rate risk (LR027 line 35){note}"),
-        interest,
-    );
-    statement.step("market_risk", "  market risk (LR027 line 37)", market);
+    statement.with(note).step("interest_rate_risk", interest);
+    statement.step("market_risk", market);
 }
 
 /// The least that the general account must hold, and the rest (VM-21 section 3.G).
 fn split_by_account(statement: &mut Statement, reserve: &Estimate, separate_account: f64) {
     let separate_account = separate_account.min(reserve.value);
-    statement.step("separate_account_reserve", "  in the separate account", separate_account);
-    statement.step(
-        "general_account_reserve",
-        "  in the general account",
-        reserve.clone() - separate_account,
-    );
+    statement.step("separate_account_reserve", separate_account);
+    statement.step("general_account_reserve", reserve.clone() - separate_account);
 }

@@ -9,7 +9,8 @@ use super::{
     Hedging, PhaseIn, RuleInputs, Smoothing, TaxReserve, gross_up_and_split, split_by_account,
 };
 use crate::{
-    Basis, RevenueSharing, Rule, RuleFigures, SegmentResult, Settings, Statement, Warning, dollars,
+    Basis, Detail, RevenueSharing, Rule, RuleFigures, SegmentResult, Settings, Statement, Subject,
+    Warning, dollars,
 };
 
 const BASIS: Basis = Basis::Of(Rule::Vm21);
@@ -210,13 +211,8 @@ pub(crate) fn figures(
         warnings.push(Warning::new("cohorts_drawn", message));
     }
     let not_applied = limits_not_applied(inputs.settings, warnings);
-    let mut work = Work {
-        inputs,
-        terms,
-        reserves,
-        rankings,
-        s: Statement::new(format!("VM-21 ({edition} edition)")),
-    };
+    let mut work =
+        Work { inputs, terms, reserves, rankings, s: Statement::new(Subject::Vm21 { edition }) };
     let reserve = work.reserve()?;
     work.capital(&reserve)?;
     let cash_value = inputs.cash_value();
@@ -283,28 +279,23 @@ impl Work<'_> {
     fn reserve(&mut self) -> Result<Reserve, TailError> {
         let (inputs, terms, stated, s) = (self.inputs, self.terms, &self.terms.stated, &mut self.s);
         let (level, is_2026) = (terms.cte_level, terms.edition == Edition::Of2026);
-        let label = if is_2026 {
-            "Interest maintenance reserve, taken off each scenario"
-        } else {
-            "Less the interest maintenance reserve"
-        };
         let maintenance = |s: &mut Statement| {
-            s.stated("interest_maintenance_reserve", label, terms.interest_maintenance_reserve)
+            s.with(if is_2026 { Detail::Because("by_scenario") } else { Detail::None })
+                .stated("interest_maintenance_reserve", terms.interest_maintenance_reserve)
         };
         // Section 4.B.1.b. Before 2026 it came off the aggregate reserve.
         if is_2026 {
             maintenance(s);
         }
-        let adjusted = s.step("cte_amount", format!("CTE {level}"), added(&self.rankings, level));
+        let adjusted =
+            s.with(Detail::Level(level)).step("cte_amount", added(&self.rankings, level));
         let mut stochastic = adjusted.clone();
         // Section 9.C.3.
         if let Some([hedging, _]) = stated.hedging {
-            s.step("best_efforts", "With future hedging, as stated", hedging.best_efforts);
-            stochastic = s.step(
-                "blended",
-                format!("Blended, at error {}", hedging.factor),
-                hedging.with_error(stochastic),
-            );
+            s.step("best_efforts", hedging.best_efforts);
+            stochastic = s
+                .with(Detail::Factor(hedging.factor))
+                .step("blended", hedging.with_error(stochastic));
         }
 
         let mut additional = Estimate::default();
@@ -313,7 +304,6 @@ impl Work<'_> {
                 .rank_segments(prescribed, |segment| self.reserves.floored(segment, BASIS))?;
             let unfloored = inputs
                 .rank_segments(inputs.results, |segment| self.reserves.unfloored(segment, BASIS))?;
-            let label = format!("  CTE {level} on prescribed assumptions");
             // Section 6.B.3.b.
             let inspection = inputs.side(&inputs.parts.inspection).as_ref();
             let mut projected = added(&prescribed, level);
@@ -321,49 +311,30 @@ impl Work<'_> {
             if let Some(error) = cohort_error {
                 projected = projected.with_independent_error(error);
             }
-            let projected = s.step("prescribed_projections_amount", label, projected);
-            s.stated(
-                "cohort_standard_error",
-                "    its standard error from drawn cohorts",
-                cohort_error,
-            );
+            let projected =
+                s.with(Detail::Level(level)).step("prescribed_projections_amount", projected);
+            s.stated("cohort_standard_error", cohort_error);
             // Section 6.B.3.d.
-            let label = format!("  buffer: unfloored CTE {level} less CTE {}", terms.buffer_level);
-            let buffer = s.step(
-                "buffer",
-                label,
-                added(&unfloored, level) - added(&unfloored, terms.buffer_level),
-            );
+            let buffer = s
+                .with(Detail::Levels(level, terms.buffer_level))
+                .step("buffer", added(&unfloored, level) - added(&unfloored, terms.buffer_level));
             // Section 6.B.3.c and e.
             let excess = (projected - adjusted - buffer).max(0.0.into());
-            additional = s.step(
-                "additional_standard_projection_amount",
-                "Additional standard projection amount",
-                excess,
-            );
+            additional = s.step("additional_standard_projection_amount", excess);
             // Section 6.A.1.a.
             if let Some(one) = inspection {
-                let label =
-                    format!("  impact of aggregation in scenario {}, for disclosure", one.scenario);
-                s.step("aggregation_impact", label, one.aggregation_impact);
+                s.with(Detail::Scenario(one.scenario))
+                    .step("aggregation_impact", one.aggregation_impact);
             }
         }
         let unadjusted = stochastic + &additional - if is_2026 { 0.0 } else { maintenance(s) };
-        let alternative = s.stated(
-            "alternative_reserve",
-            "Alternative Methodology reserve, as stated",
-            stated.alternative_reserve,
-        );
+        let alternative = s.stated("alternative_reserve", stated.alternative_reserve);
         // Sections 2.B and 2.C.
-        let deferred = s.stated(
-            "phase_in",
-            "Less the part not yet phased in",
-            stated.phase_in.map(|p| p.left(inputs.settings.filing_month)),
-        );
-        let voluntary =
-            s.stated("voluntary_reserve", "Voluntary reserve, as stated", stated.voluntary_reserve);
+        let deferred =
+            s.stated("phase_in", stated.phase_in.map(|p| p.left(inputs.settings.filing_month)));
+        let voluntary = s.stated("voluntary_reserve", stated.voluntary_reserve);
         let required = unadjusted.clone() - deferred;
-        let reported = s.filed("reserve", "Reserve", required.clone() + voluntary + alternative);
+        let reported = s.filed("reserve", required.clone() + voluntary + alternative);
         split_by_account(s, &reported, *inputs.side(&inputs.parts.separate_cash_value));
         Ok(Reserve {
             additional,
@@ -383,17 +354,13 @@ impl Work<'_> {
         let (inputs, level) = (self.inputs, self.terms.capital_level);
         let rankings = inputs
             .rank_segments(inputs.results, |segment| self.reserves.floored(segment, basis))?;
-        let (key, label) = match basis {
-            Basis::Vm21AfterTax => ("capital_cte_after_tax", format!("CTE {level}, after tax")),
-            Basis::Of(_) => ("capital_cte_amount", format!("CTE {level}")),
+        let key = match basis {
+            Basis::Vm21AfterTax => "capital_cte_after_tax",
+            Basis::Of(_) => "capital_cte_amount",
         };
-        let mut tail = self.s.step(key, label, added(&rankings, level));
+        let mut tail = self.s.with(Detail::Level(level)).step(key, added(&rankings, level));
         if let Some([_, hedging]) = self.terms.stated.hedging.filter(|_| is_elected) {
-            tail = self.s.step(
-                "capital_blended",
-                "  blended with future hedging",
-                hedging.with_error(tail),
-            );
+            tail = self.s.step("capital_blended", hedging.with_error(tail));
         }
         Ok((tail, inputs.share_gone(&Cte::of_sum(&rankings, level), basis)))
     }
@@ -403,11 +370,7 @@ impl Work<'_> {
         let (tax_rate, cash_value) = (settings.tax_rate, self.inputs.cash_value());
         let tax_reserve = stated.tax_reserve.map(|(tax_reserve, non_admitted)| {
             (
-                self.s.step(
-                    "tax_reserve",
-                    "Tax reserve",
-                    tax_reserve.amount(&reserve.required, cash_value),
-                ),
+                self.s.step("tax_reserve", tax_reserve.amount(&reserve.required, cash_value)),
                 non_admitted,
             )
         });
@@ -421,26 +384,17 @@ impl Work<'_> {
                 NonAdmitted::Amount(amount) => amount.into(),
                 NonAdmitted::Share(share) => tax.clone() * share,
             };
-            excess = excess
-                - self.s.step(
-                    "tax_credit",
-                    "Less tax on the gap between the reserves",
-                    if cap.value < tax.value { cap } else { tax },
-                );
+            excess =
+                excess - self.s.step("tax_credit", if cap.value < tax.value { cap } else { tax });
         }
         // Step 2, by specific tax recognition.
         if terms.tax_method == TaxMethod::Specific {
-            self.s.step(
-                "c3_macro",
-                "C-3 by the macro method, for disclosure",
-                (excess * terms.capital_scalar).floored(),
-            );
+            self.s.step("c3_macro", (excess * terms.capital_scalar).floored());
             let (mut tail, share_gone) = self.capital_tail(Basis::Vm21AfterTax, true)?;
             if let Some((tax_reserve, _)) = tax_reserve {
                 tail = tail
                     + self.s.step(
                         "tax_adjustment",
-                        "Tax adjustment",
                         (tax_reserve - cash_value).max(0.0.into()) * (tax_rate * share_gone),
                     );
             }
@@ -450,37 +404,19 @@ impl Work<'_> {
         let s = &mut self.s;
         let modeled = (excess * terms.capital_scalar).floored();
         // Steps 3 and 4; section 1.D.3.
-        let mut capital = (modeled
-            + s.stated(
-                "alternative_c3",
-                "Alternative Methodology C-3, as stated",
-                stated.alternative_c3,
-            ))
-        .floored();
-        s.filed(
-            "total_asset_requirement",
-            "Total asset requirement",
-            reserve.before_phase_in.clone() + &capital,
-        );
+        let mut capital = (modeled + s.stated("alternative_c3", stated.alternative_c3)).floored();
+        s.filed("total_asset_requirement", reserve.before_phase_in.clone() + &capital);
         if stated.c3_phase_in.is_some() || stated.smoothing.is_some() {
-            capital = s.step("c3_unadjusted", "C-3 before phase-in and smoothing", capital);
+            capital = s.step("c3_unadjusted", capital);
         }
         // Steps 5 and 6.
         let deferred = stated.c3_phase_in.map(|phase_in| phase_in.left(settings.filing_month));
-        capital = (capital - s.stated("c3_phase_in", "Less the part not yet phased in", deferred))
-            .floored();
+        capital = (capital - s.stated("c3_phase_in", deferred)).floored();
         if let Some(smoothing) = stated.smoothing {
             capital = smoothing.apply(capital, reserve.required.clone() + reserve.alternative);
+            s.with(Detail::Because("smoothing"));
         }
-        let capital = s.filed(
-            "c3",
-            if stated.smoothing.is_some() {
-                "C-3 capital, after tax, smoothed"
-            } else {
-                "C-3 capital, after tax"
-            },
-            capital,
-        );
+        let capital = s.filed("c3", capital);
         gross_up_and_split(s, capital, stated.interest_rate_part.unwrap_or(0.0), tax_rate);
         Ok(())
     }

@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
-use c3_input::{Totals, limits};
+use c3_input::limits;
+use c3_model::Totals;
 use c3_report::valuation::{inforce_table, opening_table};
 use c3_statutory::{Warning, grouped};
 
@@ -32,14 +33,14 @@ struct Checked<'a> {
     steps: u64,
     totals: Totals,
     by_product: BTreeMap<String, Totals>,
-    opening_curve: &'a c3_input::Opening,
+    opening_curve: &'a c3_model::Opening,
     estimated_core_seconds: u64,
     estimated_memory_mb: u64,
     warnings: &'a [Warning],
 }
 
 /// The months for which the contracts and bonds are projected under one scenario.
-fn months(inputs: &c3_input::Valuation) -> usize {
+fn months(inputs: &c3_model::Valuation) -> usize {
     let set = &inputs.scenarios;
     let variable =
         inputs.annuities.iter().flat_map(|annuities| annuities.block.last_months(set.months()));

@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use c3_aggregate::{Level, Percentile, Ranking, Weight, Worse};
+use c3_aggregate::{Level, Percentile, Weight, Worse};
 use c3_report::text;
 use c3_scenarios::Sampling;
 use c3_statutory::{Warning, grouped, tail_warnings};
 use serde::Serialize;
 
 use super::Output;
-use crate::Error;
+use crate::{Error, Tail};
 
 #[derive(clap::Args)]
 pub(super) struct Cte {
@@ -57,7 +57,7 @@ impl Cte {
             c3_input::read_amounts(&self.file, &self.form.get(), &self.column)
                 .map_err(Error::files)?;
         let worse = if self.smaller_is_worse { Worse::Smaller } else { Worse::Larger };
-        let ranking = Ranking::new(amounts, worse).map_err(Error::request)?;
+        let ranking = Tail::new(amounts, worse)?.0;
         let cte = ranking.cte(self.level);
         let levels = [self.level].into_iter().chain(self.percentiles);
         let sampling = if self.picked { Sampling::Picked } else { Sampling::Unknown };

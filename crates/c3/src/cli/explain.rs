@@ -76,8 +76,8 @@ impl Explain {
             cohort: self.cohort.as_deref(),
         };
         let explanation = self.machine.with_engine(|engine| {
-            let inputs = Valuation::read(valuation_file(&self.file)?)?.inputs;
-            spare(&inputs.sources.paths(), self.out.as_deref())?;
+            let Valuation { inputs, sources } = Valuation::read(valuation_file(&self.file)?)?;
+            spare(&sources.paths(), self.out.as_deref())?;
             request.explain(inputs, engine)
         })?;
         let cohorts =

@@ -6,6 +6,8 @@ use std::sync::OnceLock;
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use serde_json::{Value, json};
 
+use crate::Progress;
+
 /// How standard error is written.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum Log {
@@ -50,25 +52,28 @@ pub(super) fn error(message: &str) {
     message.lines().for_each(|line| say("error", line, json!({})));
 }
 
-pub(super) struct Progress(ProgressBar);
+/// Shows how far a run has come.
+pub(super) struct Meter(ProgressBar, pub(super) Progress);
 
-impl Progress {
+impl Meter {
     pub(super) fn new() -> Self {
         let template = "Projecting {wide_bar} {percent:>3}%  {elapsed} gone, {eta} left";
         let style = ProgressStyle::with_template(template).expect("the template is fixed");
-        let bar =
-            if LOG.get() == Some(&Log::Auto) { ProgressBar::new(1) } else { ProgressBar::hidden() };
-        Self(bar.with_style(style).with_finish(ProgressFinish::AndClear))
+        let bar = if LOG.get() == Some(&Log::Auto) {
+            ProgressBar::new(10_000)
+        } else {
+            ProgressBar::hidden()
+        };
+        Self(bar.with_style(style).with_finish(ProgressFinish::AndClear), Progress::new())
     }
 
-    pub(super) fn advance(&self, done: u64) {
-        self.0.inc(done);
+    pub(super) fn redraw(&self) {
+        self.0.set_position((10_000.0 * self.1.fraction()) as u64);
     }
 
     /// Writes a line, unless there is a bar.
     pub(super) fn log(&self, is_finished: bool) {
-        let done = self.0.position() as f64 / self.0.length().unwrap_or(1).max(1) as f64;
-        let done = if is_finished { 1.0 } else { done.min(0.99) };
+        let done = if is_finished { 1.0 } else { self.1.fraction().min(0.99) };
         let left = (done > 0.0)
             .then(|| (self.0.elapsed().as_secs_f64() * (1.0 - done) / done).ceil() as u64);
         let percent = (100.0 * done) as u32;
@@ -81,15 +86,5 @@ impl Progress {
 
     pub(super) fn clear(&self) {
         self.0.finish_and_clear();
-    }
-}
-
-impl crate::valuation::Progress for Progress {
-    fn expect(&self, total: u64) {
-        self.0.set_length(total);
-    }
-
-    fn skip(&self, skipped: u64) {
-        self.0.dec_length(skipped);
     }
 }

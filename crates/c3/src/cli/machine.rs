@@ -32,8 +32,9 @@ impl Machine {
     ) -> Result<T, Error> {
         let options = RunOptions {
             threads: self.threads.and_then(|count| NonZeroUsize::new(count.into())),
-            simd: None,
+            simd: Some(self.simd),
+            progress: None,
         };
-        options.on_threads(|| work(Engine::new(self.simd).map_err(Error::request)?))
+        options.with_engine(work)
     }
 }

@@ -89,7 +89,7 @@ impl Phase1 {
                 figures: &figures,
                 warnings: &warnings,
             }),
-            false => text::statements([&figures.statement]),
+            false => text::statements([(&figures.statement).into()]),
         };
         Ok(Output { result, warnings })
     }

@@ -7,11 +7,10 @@ use c3_report::Staged;
 use c3_statutory::Warning;
 
 use super::Output;
-use super::log::{self, Progress};
+use super::log::{self, Meter};
 use super::machine::Machine;
 use super::watch::watching;
 use crate::journal::{Journal, Role, Shard, on_shards_of, valuation_of};
-use crate::passes::Passes;
 use crate::{Error, Results, Valuation};
 
 #[derive(clap::Args)]
@@ -85,9 +84,8 @@ impl Merge {
 
 impl Job {
     fn run(&self, file: &Path, out: &Path, role: Role) -> Result<Output, Error> {
-        let progress = Progress::new();
-        let (advance, warn) =
-            (|done| progress.advance(done), |message: String| log::warning("checkpoint", &message));
+        let (progress, warn) =
+            (Meter::new(), |message: String| log::warning("checkpoint", &message));
         let results = self.machine.with_engine(|engine| {
             let mut valuation = Valuation::read(file)?;
             let mut manifest = valuation.prepare()?;
@@ -105,14 +103,9 @@ impl Job {
                 );
                 valuation.inputs.warnings.push(Warning::new("other_build", message));
             }
-            let passes = Passes {
-                engine: engine.reporting_to(&advance),
-                journal: Some(&journal),
-                progress: &progress,
-                case: 0,
-            };
+
             let results = watching(&journal, &progress, self.checkpoint_every, || match valuation
-                .run_passes(manifest, passes)
+                .run_passes(manifest, engine, &progress.1, Some(&journal))
             {
                 Err(error) if error.is_left_to_others() => Ok(None),
                 results => {

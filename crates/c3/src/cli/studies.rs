@@ -2,16 +2,12 @@
 
 use std::path::PathBuf;
 
-use c3_input::{BadInput, Read, Sources};
-use c3_report::manifest::Manifest;
-use c3_report::{Document, Staged, Summary, WriteError, profit, rbc};
-use c3_statutory::Warning;
-use serde::Serialize;
-use serde_json::{Value, json};
+use c3_input::{BadInput, Read};
+use c3_report::profit;
+use serde_json::json;
 
 use super::Output;
-use crate::Error;
-use crate::stored::Stored;
+use crate::{Error, Rbc, manifest, study};
 
 #[derive(clap::Args)]
 pub(super) struct Study {
@@ -25,106 +21,38 @@ pub(super) struct Study {
     json: bool,
 }
 
-#[derive(Serialize)]
-struct Found<'a, T> {
-    format: u32,
-    name: &'a Option<String>,
-    #[serde(flatten)]
-    figures: T,
-    warnings: &'a [Warning],
-}
-
-/// What a study has to write.
-struct Written {
-    manifest: Manifest,
-    report: Document,
-    summary: String,
-    table: (&'static str, Option<String>),
-    text: String,
-    warnings: Vec<Warning>,
-}
-
-fn manifest(command: &str, sources: &Sources, resolved: Value) -> Result<Manifest, Error> {
-    let mut manifest = Manifest::new(sources, resolved, crate::BUILD).map_err(Error::other)?;
-    manifest.command = Some(command.to_owned());
-    Ok(manifest)
-}
-
 impl Study {
-    fn refusal(&self, cause: String) -> Error {
-        Error::files(BadInput::in_file(&self.file, cause))
-    }
-
     pub(super) fn rbc(self) -> Result<Output, Error> {
-        let Read { value: company, sources, mut warnings } =
-            c3_input::read_company(&self.file).map_err(Error::files)?;
-        for file in sources.files().iter().filter(|file| file.key.starts_with("c3.phase")) {
-            Stored::open(&file.path.with_file_name(""))?.check_summary()?;
-        }
-        let ratio = company.ratio().map_err(|cause| self.refusal(cause))?;
-        warnings.extend(ratio.warnings.clone());
-        let manifest = manifest(
-            "rbc",
-            &sources,
-            json!({ "edition": ratio.edition, "factors": ratio.factors }),
-        )?;
-        self.write(Written {
-            report: rbc::report(&company, &ratio, &manifest, &warnings),
-            summary: c3_report::json(&Found {
-                format: Summary::FORMAT,
-                name: &company.name,
-                figures: &ratio,
-                warnings: &warnings,
-            }),
-            table: ("by_holding.csv", rbc::by_holding_csv(&company, &ratio)),
-            text: rbc::text(&ratio),
-            manifest,
-            warnings,
-        })
+        let rbc = Rbc::read(&self.file)?;
+        self.write(rbc.study, "rbc-results")
     }
 
     pub(super) fn profit(self) -> Result<Output, Error> {
         let Read { value: test, sources, mut warnings } =
             c3_input::read_profit_test(&self.file).map_err(Error::files)?;
-        let (earned, raised) = test.run().map_err(|cause| self.refusal(cause))?;
+        let (earned, raised) =
+            test.run().map_err(|cause| Error::files(BadInput::in_file(&self.file, cause)))?;
         warnings.extend(raised);
-        let (manifest, figures) =
-            (manifest("profit", &sources, json!(test))?, json!({ "strategies": earned }));
-        self.write(Written {
+        let manifest = manifest::of(Some("profit"), &sources, json!(test))?;
+        let study = study::Study {
             report: profit::report(&test, &earned, &manifest, &warnings),
-            summary: c3_report::json(&Found {
-                format: Summary::FORMAT,
-                name: &test.name,
-                figures,
-                warnings: &warnings,
-            }),
+            summary: study::summary(
+                test.name.as_deref(),
+                json!({ "strategies": earned }),
+                &warnings,
+            ),
             table: ("by_year.csv", Some(profit::by_year_csv(&earned))),
             text: profit::text(&earned),
             manifest,
             warnings,
-        })
+        };
+        self.write(study, "profit-results")
     }
 
-    fn write(self, written: Written) -> Result<Output, Error> {
-        let Written { manifest, report, summary, table: (name, table), text, warnings } = written;
-        let out = self.out.unwrap_or(
-            format!("{}-results", manifest.command.as_deref().unwrap_or_default()).into(),
-        );
-        if Stored::open(&out).is_ok_and(|earlier| earlier.manifest.command != manifest.command) {
-            return Err(Error::request(format!(
-                "{} holds the results of another command; choose another --out",
-                out.display()
-            )));
-        }
-        let write = || -> Result<(), WriteError> {
-            let mut staged = Staged::new(&out)?;
-            table.iter().try_for_each(|table| staged.add(name, table))?;
-            report.stage(&mut staged)?;
-            staged.add("summary.json", &summary)?;
-            manifest.stage(&mut staged)?;
-            staged.replace(&[name])
-        };
-        write().map_err(Error::other)?;
+    fn write(self, study: study::Study, usual_folder: &str) -> Result<Output, Error> {
+        let out = self.out.unwrap_or(usual_folder.into());
+        study.write(&out)?;
+        let study::Study { summary, text, warnings, .. } = study;
         let result = if self.json {
             summary
         } else {

@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::log::{self, Progress};
+use super::log::{self, Meter};
 use crate::Error;
 use crate::journal::Journal;
 
@@ -28,7 +28,7 @@ fn next_after(elapsed: Duration) -> Duration {
 /// Does `work` while watching over it. On SIGINT or SIGTERM, this saves and ends the process.
 pub(super) fn watching<T>(
     journal: &Journal<'_>,
-    progress: &Progress,
+    progress: &Meter,
     checkpoint_every: Option<Duration>,
     work: impl FnOnce() -> Result<T, Error>,
 ) -> Result<T, Error> {
@@ -53,6 +53,7 @@ pub(super) fn watching<T>(
                 let _no_folder_half_replaced = c3_report::Staged::between_commits();
                 std::process::exit(1);
             }
+            progress.redraw();
             if started.elapsed() >= log_at {
                 progress.log(false);
                 log_at = next_after(started.elapsed());

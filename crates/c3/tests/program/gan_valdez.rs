@@ -152,7 +152,7 @@ fn death_and_maturity_values_are_reconciled() {
         "annuity-2000",
         shared("outside/gan-valdez/mortality_1996iam.csv").to_str().unwrap(),
     );
-    let valuation = c3_input::Valuation::read(&desk.path("valuation.toml")).unwrap();
+    let valuation = c3_input::read_valuation(&desk.path("valuation.toml")).unwrap().0;
 
     let (published, codes, bases) = (
         numbers("expected_fmv_38x50", 0),

@@ -80,7 +80,7 @@ fn trace(point: usize) -> Vec<TracedMonth> {
         "inforce.csv",
         format!("{header}\nA,va,M,60,{issued},{}\n", cells.map(|cell| cell.to_string()).join(",")),
     );
-    let valuation = c3_input::Valuation::read(&desk.path("valuation.toml")).unwrap();
+    let valuation = c3_input::read_valuation(&desk.path("valuation.toml")).unwrap().0;
     valuation
         .annuities
         .as_ref()

@@ -13,6 +13,7 @@ mod gan_valdez;
 mod garbled;
 mod idle_inputs;
 mod idle_terms;
+mod library;
 mod lifelib;
 mod mortality_files;
 mod overnight;

@@ -1,0 +1,11 @@
+//! A valuation as checked data, however it was stated. The readers make one, and the reports describe it.
+//!
+//! Internal to `c3`, which pins its exact version. It touches no file and prints nothing.
+
+mod opening;
+mod totals;
+mod valuation;
+
+pub use opening::Opening;
+pub use totals::{ExtractTotals, Totals};
+pub use valuation::{Annuities, Phase1, Valuation};

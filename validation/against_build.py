@@ -15,6 +15,8 @@ from generate import write_case
 from write_files import write_toml
 
 TABLES = ["by_scenario.csv", "by_year.csv", "by_contract.csv", "c3p1_by_year.csv"]
+# An older build refuses their keys.
+NEWER_FEATURES = ["premium_floors"]
 
 
 def amounts(path: Path) -> dict[str, list[float]]:
@@ -75,7 +77,7 @@ def main() -> int:
         scratch, valuations = Path(name), list(arguments.valuations)
         for seed in range(1, arguments.cases + 1):
             (folder := scratch / f"seed-{seed}").mkdir()
-            write_case(seed, folder)
+            write_case(seed, folder, never_drawn=NEWER_FEATURES)
             plain = folder / "valuation.toml"
             valuations += [plain, with_standard_projection(plain, seed)]
         gaps = []

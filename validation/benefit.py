@@ -35,6 +35,9 @@ class Benefit:
     def set_bases(self, amount: float) -> None:
         self.amounts.base = self.amounts.rollup_base = amount
 
+    def lift_to_premium_floor(self) -> None:
+        self.amounts.base = max(self.amounts.base, self.amounts.premium_floor)
+
     def reset_limit(self) -> None:
         self.limit_left = self.terms.withdrawal_limit * self.guaranteed()
 
@@ -48,6 +51,8 @@ class Benefit:
         amounts.balance += premium
         if terms.rollup_cap is not None:
             amounts.rollup_cap += terms.rollup_cap * premium
+        if terms.premium_floor:
+            amounts.premium_floor += premium
         if terms.late_floor:
             amounts.late_floor += premium * (terms.late_floor.multiple if policy_year == 1 else 1)
 
@@ -69,6 +74,7 @@ class Benefit:
     def reduce_bases(self, dollars: float, factor: float) -> None:
         self.amounts.base = reduced(self.amounts.base, dollars, factor)
         self.amounts.rollup_base = reduced(self.amounts.rollup_base, dollars, factor)
+        self.lift_to_premium_floor()
 
     def reduce_high_and_cap(self, dollars: float, factor: float) -> None:
         self.amounts.highest_quarter = reduced(self.amounts.highest_quarter, dollars, factor)

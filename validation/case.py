@@ -94,6 +94,7 @@ class Rider:
     reduces_on_anniversary: bool
     # Death
     ends_with_account: bool
+    premium_floor: bool
     earnings_share: float
     earnings_cap: float | None
     # Accumulation and income
@@ -153,6 +154,7 @@ class Amounts:
     withdrawal_base: float
     balance: float
     late_floor: float
+    premium_floor: float  # 0 without the term
 
 
 @dataclass(frozen=True)

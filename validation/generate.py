@@ -2,12 +2,13 @@
 """Writes the random valuation of one seed into DIR."""
 
 import argparse
+from collections.abc import Collection
 from pathlib import Path
 
 from dice import Dice
 from random_block import add_hedges, add_reinsurance, add_segments
 from random_feature_cells import add_feature_cells, random_transactions
-from random_features import VALUATION_FEATURES
+from random_features import VALUATION_FEATURES, add_premium_floors
 from random_inforce import random_inforce
 from random_scenarios import random_scenarios
 from random_valuation import TABLE_FILE, random_mortality_rows, random_valuation
@@ -21,6 +22,7 @@ COMMON_FEATURES = (
     "segments",
     "reinsurance",
     "hedges",
+    "premium_floors",
 )
 FEATURES = [*(feature.__name__ for feature in VALUATION_FEATURES), *COMMON_FEATURES]
 
@@ -34,15 +36,19 @@ def random_features(dice: Dice) -> list[str]:
     return drawn + [name for name in COMMON_FEATURES if dice.chance(0.25)]
 
 
-def write_case(seed: int, folder: Path, features: list[str] | None = None) -> list[str]:
+def write_case(
+    seed: int, folder: Path, features: list[str] | None = None, never_drawn: Collection[str] = ()
+) -> list[str]:
     """Returns the features used, which are drawn unless they are given."""
     dice = Dice(seed)
-    drawn = random_features(dice)
+    drawn = [name for name in random_features(dice) if name not in never_drawn]
     features = drawn if features is None else features
     valuation = random_valuation(dice)
     for add_feature in VALUATION_FEATURES:
         if add_feature.__name__ in features:
             add_feature(dice, valuation)
+    if "premium_floors" in features:
+        add_premium_floors(dice, valuation)
     inforce = random_inforce(dice, valuation)
     for row in inforce:
         add_feature_cells(dice, valuation, features, row)

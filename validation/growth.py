@@ -21,6 +21,7 @@ def grow_benefit(state: State, benefit: Benefit, month: Month) -> None:
             lift_to_late_floor(state, benefit, month)
     if terms.ends_with_account and state.account() == 0:
         benefit.set_bases(0.0)
+        benefit.amounts.premium_floor = 0.0
     if month.is_anniversary:
         benefit.reset_limit()
 

@@ -152,6 +152,14 @@ def death_extras(dice: Dice, valuation: Toml) -> None:
         rider |= dice.some({"ends_with_account": True, "earnings": earnings})
 
 
+def add_premium_floors(dice: Dice, valuation: Toml) -> None:
+    """An immediate annuity's death benefit may get one too."""
+    death_benefits(dice, valuation)
+    for product in valuation["products"].values():
+        if "death_benefit" in product:
+            product["death_benefit"]["premium_floor"] = dice.chance(0.9)
+
+
 def withdrawal_habits(dice: Dice, valuation: Toml) -> None:
     withdrawal_benefits(dice, valuation)
     habits = {

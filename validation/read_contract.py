@@ -94,6 +94,7 @@ def read_amounts(row: Row, rider: str, terms: Rider | None) -> Amounts:
         withdrawal_base=float(row.get("withdrawal_base", max(base, rollup_base))),
         balance=float(row.get("withdrawal_balance", max(base, rollup_base))),
         late_floor=float(row.get("late_floor", floor)),
+        premium_floor=premium if terms and terms.premium_floor else 0.0,
     )
 
 

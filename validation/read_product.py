@@ -56,6 +56,7 @@ def read_rider(terms: Toml, row: Row, issue_age: int) -> Rider:
         withdrawal_limit=terms.get("withdrawal_limit", rollup),
         reduces_on_anniversary=terms.get("reduces_on_anniversary", False),
         ends_with_account=terms.get("ends_with_account", False),
+        premium_floor=terms.get("premium_floor", False),
         earnings_share=stepped_rate(read_steps(earnings.get("share", 0), row), issue_age),
         earnings_cap=earnings.get("cap"),
         due_months=None if due_years == "maturity" else 12 * due_years,
@@ -89,6 +90,7 @@ def read_steps(rate: float | list[float] | Toml, row: Row) -> Steps:
 
 def read_assumptions(terms: Toml, row: Row, folder: Path) -> Assumptions:
     annuity_table = terms.get("annuity_table")
+    utilization: Any = terms.get("utilization", terms.get("utilisation", 1))
     return Assumptions(
         mortality=read_mortality(terms["mortality"], folder),
         annuity_table=None if annuity_table is None else read_table(annuity_table, folder),
@@ -96,7 +98,7 @@ def read_assumptions(terms: Toml, row: Row, folder: Path) -> Assumptions:
         dynamic_lapse=read_dynamic_lapse(terms.get("dynamic_lapse") or {}),
         lapse_while_withdrawing=terms.get("lapse_while_withdrawing", 1.0),
         partial_withdrawal=read_steps(terms.get("partial_withdrawal", 0), row),
-        utilization=read_steps(terms.get("utilization", terms.get("utilisation", 1)), row),
+        utilization=read_steps(utilization, row),
         excess_withdrawal=terms.get("excess_withdrawal", 0.0),
         withdrawal_start_age=terms.get("withdrawal_start_age", 0),
         income_election=terms.get("income_election", 0.0),

@@ -76,6 +76,7 @@ def opening_state(case: Case, contract: Contract) -> State:
         survival_rates=survival_rates(case, contract, assumed_mortality),
     )
     for benefit in state.benefits():
+        benefit.lift_to_premium_floor()
         benefit.reset_limit()
     if annuity := state.living_of_kind("payout"):
         state.payout = payout_factors(case, contract, annuity.terms)

@@ -118,7 +118,6 @@ fn read(file: &Path, form: &Form, name: &str, findings: &Findings) -> Option<Amo
         amounts.push((number.unwrap_or(amounts.len() as u32 + 1), amount.unwrap_or(f64::NAN)));
     }
     check_labels(&table, labels);
-    table.report_doubts();
     if amounts.is_empty() {
         findings.file_fault(file, "has no rows");
     }

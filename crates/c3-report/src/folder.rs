@@ -1,5 +1,6 @@
 //! Writing results so that a failure leaves the earlier ones whole.
 
+use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -11,7 +12,7 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use tempfile::TempDir;
 
-use crate::manifest;
+use crate::manifest::{self, Manifest};
 
 const STAGING: &str = ".c3-writing-";
 /// Within the staging folder, where the earlier files wait until the new ones are all in place.
@@ -61,6 +62,14 @@ pub struct WriteError {
     cause: io::Error,
 }
 
+/// The names of the result files that a folder's manifest lists.
+fn outputs(folder: &Path) -> Vec<OsString> {
+    let read =
+        fs::read(folder.join(manifest::NAME)).ok().and_then(|bytes| Manifest::parse(&bytes).ok());
+    let files = read.into_iter().flat_map(|(manifest, _)| manifest.outputs);
+    files.filter_map(|file| Some(Path::new(&file.path).file_name()?.to_owned())).collect()
+}
+
 fn at(path: &Path) -> impl FnOnce(io::Error) -> WriteError + use<'_> {
     move |cause| WriteError { path: path.to_owned(), cause }
 }
@@ -94,6 +103,11 @@ impl Staged {
             let is_broken_off = staging.join(EARLIER).is_dir()
                 && staging.join(manifest::NAME).is_file()
                 && !folder.join(manifest::NAME).exists();
+            if is_broken_off {
+                let (earlier, later) = (outputs(&staging.join(EARLIER)), outputs(&staging));
+                let stale = earlier.iter().filter(|name| !later.contains(name));
+                stale.for_each(|name| _ = fs::remove_file(folder.join(name)));
+            }
             let mut names = Vec::from_iter(entries(&staging).map(|entry| entry.file_name()));
             names.retain(|name| is_broken_off && name != EARLIER);
             names.sort_by_key(|name| name == manifest::NAME);

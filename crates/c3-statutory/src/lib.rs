@@ -33,7 +33,9 @@ pub use settings::{RevenueSharing, Rule, Settings};
 pub use standard_projection::{
     Cohort, Cohorts, Inspection, Plans403b, StandardProjection, mortality_factors,
 };
-pub use standard_scenario::{Class, ContractStandard, Margins, Returns, StandardScenario};
+pub use standard_scenario::{
+    Class, ContractStandard, Margins, Returns, StandardRun, StandardScenario, TracedRows,
+};
 pub use statement::{Detail, Line, Statement, Subject};
 pub use tail_weights::TailWeights;
 pub use warning::{Warning, dollars, grouped, tail_warnings};

@@ -1,22 +1,25 @@
 //! The passes of a variable annuity valuation, in order.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 
-use c3_projection::va::{Block, Flow, Totaling, TracedMonth};
+use c3_projection::va::{Block, CashFlows, Flow, Totaling, TracedMonth};
 use c3_report::ContractColumn;
 use c3_scenarios::ScenarioSet;
 use c3_statutory::rules::Parts;
 use c3_statutory::{
     Allocator, ContractStandard, Figures, Reducer, Rule, ScenarioResult, Settings, Side,
-    TailWeights, Warning,
+    StandardRun, TailWeights, Warning,
 };
+use serde::Serialize;
+use serde::de::DeserializeOwned;
 
 use crate::Error;
 use crate::passes::{Pass, Passes, Stage};
 
 /// Tail scenarios that are weighed at once. It sets the order of the sums.
 const SCENARIOS_AT_ONCE: usize = 128;
-/// The contracts that are weighed under them in one piece of work.
+/// The contracts in one piece of work, where a pass is cut by contract.
 const CONTRACTS_AT_ONCE: usize = 1 << 14;
 
 /// What the passes give.
@@ -30,8 +33,14 @@ pub(crate) struct AnnuityResults {
     pub(crate) in_the_worst: (u32, Vec<[f64; 2]>),
 }
 
-/// The scenarios' results on the company's assumptions, and on the prescribed ones.
-pub(crate) type Projections = (Vec<ScenarioResult>, Option<Vec<ScenarioResult>>);
+/// What the passes that wait for no other give.
+pub(crate) struct Projections {
+    by_scenario: Vec<ScenarioResult>,
+    /// With the standard projection and the standard scenarios.
+    parts: Parts,
+    /// Each row under AG 43's, after and before reinsurance.
+    standard: Option<[Vec<ContractStandard>; 2]>,
+}
 
 /// A block, ready for its passes.
 pub(crate) struct Annuities<'a> {
@@ -71,7 +80,7 @@ impl<'a> Annuities<'a> {
         rules.flat_map(move |rule| settings.sides().iter().map(move |&side| (rule, side)))
     }
 
-    /// The passes that wait for no other. Both are tried, even if the first is not yet whole.
+    /// The passes that wait for no other. All are tried, even if the first is not yet whole.
     pub(crate) fn project(&self, passes: Passes<'_>) -> Result<Projections, Error> {
         let project = |name, block: &Block| {
             let reducer = Reducer::new(block, self.set, self.settings);
@@ -98,7 +107,43 @@ impl<'a> Annuities<'a> {
         let own = project("scenarios", self.block);
         let prescribed =
             self.prescribed.as_ref().map(|block| project("standard-projection", block));
-        Ok((own?, prescribed.transpose()?))
+        let start = |rule: Rule| {
+            let terms = self.settings.standard_scenarios[rule as usize].as_ref()?;
+            let run = StandardRun::new(terms, rule, self.block, self.set, self.settings);
+            let name = format!("standard-scenario-{}", rule.key());
+            Some(self.by_rows(&name, passes, |rows| run.trace(rows)).map(|traced| (run, traced)))
+        };
+        let ag43 = start(Rule::Ag43).map(|done| done.map(|(run, traced)| run.ag43(traced)));
+        let c3p2 = start(Rule::C3p2).map(|done| done.map(|(run, traced)| run.c3p2(traced)));
+        let (by_scenario, (ag43, standard)) = (own?, ag43.transpose()?.unzip());
+        let (c3p2, standard_projection) = (c3p2.transpose()?, prescribed.transpose()?);
+        let parts =
+            Parts { ag43, c3p2, standard_projection, ..Parts::new(self.block, self.settings) };
+        Ok(Projections { by_scenario, parts, standard })
+    }
+
+    /// A pass under one scenario, cut by in-force row. A merge does whatever the shards have not.
+    fn by_rows<T: Send + Sync + Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        passes: Passes<'_>,
+        work: impl Fn(Range<usize>) -> T + Sync,
+    ) -> Result<Vec<T>, Error> {
+        let count = self.block.contracts.len();
+        let pass = Pass {
+            name,
+            stage: Stage::Last,
+            places: count.div_ceil(CONTRACTS_AT_ONCE),
+            work_each: 0,
+        };
+        passes.run(pass, &|places, done| {
+            for &place in places.iter().take_while(|_| !passes.engine.is_stopped()) {
+                done(
+                    place,
+                    work(place * CONTRACTS_AT_ONCE..count.min((place + 1) * CONTRACTS_AT_ONCE)),
+                );
+            }
+        })
     }
 
     /// Backs the general account with its real assets, if it has any.
@@ -125,11 +170,15 @@ impl<'a> Annuities<'a> {
         projections: Projections,
         passes: Passes<'_>,
     ) -> Result<AnnuityResults, Error> {
-        let (Self { block, set, settings, .. }, (mut by_scenario, mut prescribed)) =
-            (self, projections);
+        let (
+            Self { block, set, settings, .. },
+            Projections { mut by_scenario, mut parts, standard },
+        ) = (self, projections);
         let own = self.back("assets", &mut by_scenario, passes);
-        let theirs =
-            prescribed.as_mut().map(|results| self.back("standard-assets", results, passes));
+        let theirs = parts
+            .standard_projection
+            .as_mut()
+            .map(|results| self.back("standard-assets", results, passes));
         let (warnings, _) = (own?, theirs.transpose()?);
         let contributions: Vec<_> = self
             .rules_allocated_by_tail()
@@ -137,19 +186,18 @@ impl<'a> Annuities<'a> {
                 Ok(((rule, side), self.tail_contributions(rule, side, &by_scenario, passes)?))
             })
             .collect();
+        let in_the_worst = self.check_roll_forward(&by_scenario, passes);
         let mut contributions = contributions.into_iter().collect::<Result<_, Error>>()?;
+        let in_the_worst = in_the_worst?;
 
         passes.unless_a_shard()?;
-        let [ag43, c3p2] = &settings.standard_scenarios;
-        let (ag43, standard) =
-            ag43.as_ref().map(|terms| terms.run_ag43(block, set, settings)).unzip();
-        let mut inspection = [None; 2];
         if let Some(terms) =
             settings.standard_projection.as_ref().filter(|terms| terms.is_inspected)
-            && let Some((theirs, results)) = self.prescribed.as_ref().zip(prescribed.as_deref())
+            && let Some((theirs, results)) =
+                self.prescribed.as_ref().zip(parts.standard_projection.as_deref())
         {
             for &side in settings.sides() {
-                inspection[side as usize] = Some(terms.inspect(
+                parts.inspection[side as usize] = Some(terms.inspect(
                     side,
                     [block, theirs],
                     [&by_scenario, results],
@@ -160,16 +208,9 @@ impl<'a> Annuities<'a> {
             }
         }
         passes.unless_canceled()?;
-        let parts = Parts {
-            inspection,
-            ag43,
-            c3p2: c3p2.as_ref().map(|terms| terms.run_c3p2(block, set, settings)),
-            standard_projection: prescribed,
-            ..Parts::new(block, settings)
-        };
+
         let mut figures = Figures::new(&by_scenario, &parts, settings, set.origin.sampling)?;
         figures.warnings.extend(warnings);
-        let in_the_worst = self.check_roll_forward(&by_scenario, &figures)?;
         let mut by_contract = Vec::new();
         for (side, figures) in figures.sides() {
             let standard = standard.as_ref().map(|both| &both[side as usize][..]);
@@ -188,8 +229,10 @@ impl<'a> Annuities<'a> {
     fn check_roll_forward(
         &self,
         by_scenario: &[ScenarioResult],
-        figures: &Figures,
+        passes: Passes<'_>,
     ) -> Result<(u32, Vec<[f64; 2]>), Error> {
+        let parts = Parts::new(self.block, self.settings);
+        let figures = Figures::new(by_scenario, &parts, self.settings, self.set.origin.sampling)?;
         let worst = figures.rules().last().map_or(0, |(_, rule)| rule.cte.scenarios[0].position);
         let discounts =
             Reducer::new(self.block, self.set, self.settings).discounts(&self.set.path(worst));
@@ -204,13 +247,17 @@ impl<'a> Annuities<'a> {
                 },
             )
         };
-        let (result, traced) =
-            (&by_scenario[worst], self.block.tracer(self.set, worst).roll_forward(present_values));
-        traced
-            .and_then(|(total, each)| {
-                result.check_against(&total).map(|()| (result.scenario, each))
-            })
-            .map_err(|error| Error::not_closed(&error, result.scenario))
+        let (result, tracer) = (&by_scenario[worst], self.block.tracer(self.set, worst));
+        let not_closed = |error| Error::not_closed(&error, result.scenario);
+        let work = |rows| tracer.roll_forward(&self.block.contracts[rows], present_values);
+        let (mut total, mut each) = (CashFlows::none(self.set.months()), Vec::new());
+        for traced in self.by_rows("roll-forward", passes, work)? {
+            let (flows, more) = traced.map_err(not_closed)?;
+            total.add(&flows);
+            each.extend(more);
+        }
+        result.check_against(&total).map_err(not_closed)?;
+        Ok((result.scenario, each))
     }
 
     /// Each row's part in the tail's deficiency.

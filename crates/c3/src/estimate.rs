@@ -1,7 +1,7 @@
 //! Roughly what a run will take. The costs are those measured in `docs/scale.md`.
 
 use c3_model::Valuation;
-use c3_projection::va::{Block, Contract};
+use c3_projection::va::{Block, Contract, Flow};
 use c3_scenarios::ScenarioSet;
 use c3_statutory::Settings;
 
@@ -45,7 +45,7 @@ fn working_bytes(block: &Block, set: &ScenarioSet, settings: &Settings, cells: f
     let (threads, column) =
         (rayon::current_num_threads() as f64, set.months() as f64 * 8.0 * LANES);
     let (totals, market) =
-        (10.0 * column, column * (2 * set.series().len() + block.funds.len()) as f64);
+        (Flow::COUNT as f64 * column, column * (2 * set.series().len() + block.funds.len()) as f64);
     let vectors = (set.count() as f64 / LANES).ceil();
     let at_once = |kept: f64, most: f64| (48e6 / (kept * totals)).min(most).floor().max(1.0);
 

@@ -19,7 +19,7 @@ pub(crate) enum Stage {
     First,
     /// The round before, of iterated assets.
     Round,
-    /// All of those.
+    /// All of those; or nothing, but earlier releases' shards lack it. A merge does what is missing.
     Last,
 }
 

@@ -165,7 +165,6 @@ pub(super) fn read<T: Rates>(file: &TableFile, findings: &Findings) -> Option<Se
             break;
         }
     }
-    table.report_doubts();
     check_unit(&table, &above);
     if findings.fault_count() > faults_before {
         return None;

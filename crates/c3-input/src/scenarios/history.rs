@@ -72,7 +72,6 @@ fn read(
             row.fault(date.or(month), "this date has a row already");
         }
     }
-    table.report_doubts();
     let mut months: BTreeMap<_, _> = days
         .into_iter()
         .map(|((year, month, day), (value, line))| ((year, month), (day, value, line)))

@@ -111,7 +111,7 @@ impl Table<'_> {
         }
     }
 
-    /// Reports what the rows have shown: the absent columns that they need, and the doubts about them.
+    /// Reports what the rows have shown: the absent columns that they need.
     pub(crate) fn finish(&self) {
         if !self.has_rows {
             self.findings.warn("doubtful_rows", format!("{} has no rows.", short_name(&self.file)));
@@ -119,10 +119,9 @@ impl Table<'_> {
         for (column, why) in self.needed.take() {
             self.missing(&column, &format!(", and {why}"));
         }
-        self.report_doubts();
     }
 
-    pub(crate) fn report_doubts(&self) {
+    pub(super) fn report_doubts(&self) {
         for ((doubt, _), Doubted { count, line, example }) in self.doubts.take() {
             let file = short_name(&self.file);
             self.findings.warn(

@@ -61,6 +61,8 @@ pub(crate) struct Table<'a> {
     /// If rows of totals are left out, a column in which they have no number.
     never_totaled: Option<&'static str>,
     has_rows: bool,
+    /// Whether it is one thread's part of a table, whose doubts are joined to the others'.
+    is_share: bool,
     /// The notes since the last row: their first line, their number, and the first one's words.
     footer: Option<(u64, usize, String)>,
     flaws_passed: Cell<usize>,
@@ -187,6 +189,7 @@ impl<'a> Table<'a> {
             has_header: true,
             never_totaled: None,
             has_rows: false,
+            is_share: false,
             footer: None,
             flaws_passed: Cell::new(0),
             used: keys.iter().map(Option::is_none).collect(),
@@ -336,6 +339,9 @@ impl<'a> Table<'a> {
                 {
                     self.report_footer();
                     self.check_padding();
+                    if !self.is_share {
+                        self.report_doubts();
+                    }
                     return None;
                 }
             }

@@ -42,7 +42,7 @@ impl Table<'_> {
             let findings = Findings::with(supplied.clone());
             let mut table = layout.open(expected, &findings)?;
             table.records = table.records.part(start(at)..start(at + 1))?;
-            table.never_totaled = never_totaled;
+            (table.never_totaled, table.is_share) = (never_totaled, true);
             let value = read(&mut table, every);
             let marks: Vec<_> = table.marks.iter().map(std::cell::Cell::get).collect();
             let dates: Vec<_> = table.date_forms.iter().map(std::cell::Cell::get).collect();
@@ -72,6 +72,8 @@ impl Table<'_> {
             }
             value
         };
-        Some(shares.into_iter().map(keep).collect())
+        let values = shares.into_iter().map(keep).collect();
+        self.report_doubts();
+        Some(values)
     }
 }

@@ -38,7 +38,8 @@ pub enum Flow {
 }
 
 impl Flow {
-    pub(super) const COUNT: usize = Self::GuaranteesCutOff as usize + 1;
+    /// How many there are.
+    pub const COUNT: usize = Self::GuaranteesCutOff as usize + 1;
 
     /// Its name as a column.
     pub fn name(self) -> &'static str {
@@ -62,7 +63,7 @@ impl Flow {
 }
 
 /// One scenario's flows for months 0 to the horizon. Month 0 has only balances.
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, serde::Serialize, serde::Deserialize)]
 pub struct CashFlows(pub(super) Vec<[f64; Flow::COUNT]>);
 
 impl CashFlows {

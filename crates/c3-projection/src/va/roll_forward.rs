@@ -8,7 +8,7 @@ use super::model::Contract;
 use super::trace::{TracedMonth, Tracer};
 
 /// A roll-forward that does not close. It means a fault in the program, not in its inputs.
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[derive(Debug, Clone, PartialEq, thiserror::Error, serde::Serialize, serde::Deserialize)]
 #[error(
     "the roll-forward of {what} does not close in month {month}: it gives {rolled}, but the projection has {found}"
 )]
@@ -58,29 +58,27 @@ fn check_contract(contract: &Contract, months: &[TracedMonth]) -> Result<(), Not
 }
 
 impl Tracer<'_> {
-    /// Checks every contract's roll-forward in every month. Gives the block's flows, and what
-    /// `keep` makes of each contract's.
+    /// Checks these contracts' roll-forwards in every month. Gives their flows, and what `keep` makes of each one's.
     pub fn roll_forward<T: Send>(
         &self,
+        contracts: &[Contract],
         keep: impl Fn(&[TracedMonth]) -> T + Sync,
     ) -> Result<(CashFlows, Vec<T>), NotClosed> {
-        let (mut total, mut kept) = (CashFlows::none(self.horizon), Vec::new());
-        for many in self.block.contracts.chunks(1 << 16) {
-            let chunk = |contracts: &[Contract]| {
-                let (mut flows, mut kept) = (CashFlows::none(self.horizon), Vec::new());
-                for contract in contracts {
-                    let months = self.trace(contract);
-                    check_contract(contract, &months)?;
-                    flows.add_traced(&months);
-                    kept.push(keep(&months));
-                }
-                Ok((flows, kept))
-            };
-            for chunk in many.par_chunks(256).map(chunk).collect::<Vec<Result<_, NotClosed>>>() {
-                let (flows, more) = chunk?;
-                total.add(&flows);
-                kept.extend(more);
+        let chunk = |contracts: &[Contract]| {
+            let (mut flows, mut kept) = (CashFlows::none(self.horizon), Vec::new());
+            for contract in contracts {
+                let months = self.trace(contract);
+                check_contract(contract, &months)?;
+                flows.add_traced(&months);
+                kept.push(keep(&months));
             }
+            Ok((flows, kept))
+        };
+        let (mut total, mut kept) = (CashFlows::none(self.horizon), Vec::new());
+        for chunk in contracts.par_chunks(256).map(chunk).collect::<Vec<Result<_, NotClosed>>>() {
+            let (flows, more) = chunk?;
+            total.add(&flows);
+            kept.extend(more);
         }
         Ok((total, kept))
     }

@@ -3,10 +3,22 @@
 use c3_scenarios::{Origin, Sampling, ScenarioSet, Series, Tenor};
 use ndarray::Array2;
 
+use super::flows::Flow;
 use super::model::*;
 use super::trace::TracedMonth;
 use crate::CalendarMonth;
-use crate::mortality::{Mortality, Sex};
+use crate::mortality::{BySex, Consecutive, LifeTable, Mortality, Sex};
+
+/// A table with these death rates from age 60, for either sex.
+pub(super) fn table_from_60(rates: &[f64]) -> Mortality {
+    let table = LifeTable::ultimate(Consecutive { first: 60, values: rates.into() });
+    Mortality::of_table(BySex { male: table.clone(), female: table }.into())
+}
+
+/// Each rate holds from its in-the-moneyness up.
+pub(super) fn bands(points: &[(f64, f64)]) -> MoneynessTable {
+    MoneynessTable { points: points.into(), interpolate: false }
+}
 
 /// A man of 60 who has just paid 100 into the fund, with guarantees of 100.
 pub(super) struct Case {
@@ -107,6 +119,11 @@ impl Case {
 
     pub(super) fn months(&self) -> Vec<TracedMonth> {
         self.block().tracer(&self.scenario(), 0).trace(&self.contract)
+    }
+
+    /// One flow in each of these months.
+    pub(super) fn flows<const N: usize>(&self, flow: Flow, months: [usize; N]) -> [f64; N] {
+        months.map(|month| self.months()[month].flow(flow))
     }
 
     /// The death benefit at the end of each of these months.

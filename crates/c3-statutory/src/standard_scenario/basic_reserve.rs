@@ -11,7 +11,7 @@ use ndarray::Array2;
 use super::StandardScenario;
 
 /// One in-force row's reserves.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
 pub(super) struct BasicReserves {
     pub(super) basic: f64,
     pub(super) adjusted: f64,

@@ -7,12 +7,14 @@ mod net_revenue;
 mod setting;
 mod terms;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
+use std::ops::Range;
 
 use c3_projection::va::{Block, CashFlows, Cell, Contract, Flow, Pools, Term, TracedMonth, Tracer};
 use c3_scenarios::{ScenarioSet, Tenor};
 use ndarray::Array2;
 use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
 
 pub use terms::{Class, Margins, Returns, StandardScenario};
 
@@ -41,8 +43,40 @@ fn annual_effective(bond_equivalent: f64) -> f64 {
     (1.0 + bond_equivalent / 2.0) * (1.0 + bond_equivalent / 2.0) - 1.0
 }
 
+/// What the traces of some in-force rows come to. Shards store it.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub struct TracedRows {
+    /// For AG 43, each row's basic reserves; and if it has a guarantee, its shortfall after and before reinsurance.
+    rows: Vec<(BasicReserves, Option<[f64; 2]>)>,
+    /// For C-3 Phase II, their net revenue by year, after and before reinsurance.
+    revenue: [Vec<f64>; 2],
+    by_pool: BTreeMap<usize, CashFlows>,
+}
+
+impl TracedRows {
+    fn add_revenue(&mut self, more: &[Vec<f64>; 2]) {
+        for (total, more) in self.revenue.iter_mut().zip(more) {
+            total.resize(total.len().max(more.len()), 0.0);
+            total.iter_mut().zip(more).for_each(|(sum, revenue)| *sum += revenue);
+        }
+    }
+
+    /// These rows, and then those.
+    fn followed_by(mut self, later: Self) -> Self {
+        self.add_revenue(&later.revenue);
+        self.rows.extend(later.rows);
+        for (pool, flows) in later.by_pool {
+            self.by_pool.entry(pool).and_modify(|total| total.add(&flows)).or_insert(flows);
+        }
+        self
+    }
+}
+
 /// One standard scenario, set up for one valuation.
-struct Run<'a> {
+pub struct StandardRun<'a> {
+    rule: Rule,
+    /// For AG 43, the block whose CARVM reserves are the basic ones.
+    basic_block: Option<Block>,
     terms: &'a StandardScenario,
     company: &'a Block,
     block: Block,
@@ -53,8 +87,9 @@ struct Run<'a> {
     discount_rate: Term,
 }
 
-impl<'a> Run<'a> {
-    fn new(
+impl<'a> StandardRun<'a> {
+    /// That of AG 43 or of C-3 Phase II.
+    pub fn new(
         terms: &'a StandardScenario,
         rule: Rule,
         company: &'a Block,
@@ -70,6 +105,8 @@ impl<'a> Run<'a> {
         let discount_rate = terms.discount_rate.clone().unwrap_or_else(by_treasury);
         let block = terms.block(company, &discount_rate, rule == Rule::C3p2);
         Self {
+            rule,
+            basic_block: (rule == Rule::Ag43).then(|| terms.basic_block(company)),
             terms,
             company,
             pools: settings.pools(&block),
@@ -85,44 +122,66 @@ impl<'a> Run<'a> {
         contract.term(&self.discount_rate, self.company.issue_year(contract))
     }
 
-    /// Gives `work` each chunk's places and a function that traces one, and also totals the traces by pool.
-    fn trace_all<T: Send>(
+    /// Traces these in-force rows on all threads.
+    pub fn trace(&self, rows: Range<usize>) -> TracedRows {
+        let (any, basic) = (
+            self.block.tracer(self.set, 0),
+            self.basic_block.as_ref().map(|block| block.tracer(self.set, 0)),
+        );
+        let chunks = rows.clone().into_par_iter().step_by(CHUNK);
+        let chunks: Vec<_> = chunks
+            .map(|first| self.trace_chunk(first..rows.end.min(first + CHUNK), &any, basic.as_ref()))
+            .collect();
+        chunks.into_iter().fold(TracedRows::default(), TracedRows::followed_by)
+    }
+
+    /// Given a tracer of each block in any market.
+    fn trace_chunk(
         &self,
-        work: impl Fn(std::ops::Range<usize>, &mut dyn FnMut(usize) -> Vec<TracedMonth>) -> T + Sync,
-    ) -> (Vec<T>, Vec<CashFlows>) {
-        let (cells, months, count) =
-            (self.pools.cells(), self.set.months(), self.block.contracts.len());
-        let any = self.block.tracer(self.set, 0);
-        let chunk = |first: usize| {
-            let (mut tracers, mut totals) = (HashMap::new(), std::collections::BTreeMap::new());
-            let done = work(first..count.min(first + CHUNK), &mut |at| {
-                let (contract, rate) =
-                    (&self.block.contracts[at], self.rate(&self.block.contracts[at]));
-                let tracer: &Tracer<'_> = tracers.entry(rate.to_bits()).or_insert_with(|| {
-                    any.on(&self.terms.path(self.set.series(), &self.opening, months, rate))
-                });
-                let traced = tracer.trace(contract);
-                totals
-                    .entry(self.pools.place(contract.cell()))
-                    .or_insert_with(|| CashFlows::none(months))
-                    .add_traced(&traced);
-                traced
+        rows: Range<usize>,
+        any: &Tracer<'_>,
+        basic: Option<&Tracer<'_>>,
+    ) -> TracedRows {
+        let (series, months) = (self.set.series(), self.set.months());
+        let (mut tracers, mut all) = (HashMap::new(), TracedRows::default());
+        for (contract, prescribed) in
+            self.company.contracts[rows.clone()].iter().zip(&self.block.contracts[rows])
+        {
+            let (rate, product) = (self.rate(contract), &self.company.products[contract.product]);
+            let (tracer, basic_tracer) = tracers.entry(rate.to_bits()).or_insert_with(|| {
+                let basic = basic.map(|any| any.on(&basic_reserve::path(series, months, rate)));
+                (any.on(&self.terms.path(series, &self.opening, months, rate)), basic)
             });
-            (done, totals)
-        };
-        let (mut all, mut totals) = (Vec::new(), vec![CashFlows::none(months); cells.len()]);
-        for firsts in (0..count).step_by(CHUNK).collect::<Vec<_>>().chunks(64) {
-            for (done, by_pool) in firsts.par_iter().copied().map(chunk).collect::<Vec<_>>() {
-                all.push(done);
-                by_pool.iter().for_each(|(&place, flows)| totals[place].add(flows));
+            let traced = tracer.trace(prescribed);
+            let pool = all.by_pool.entry(self.pools.place(contract.cell()));
+            pool.or_insert_with(|| CashFlows::none(months)).add_traced(&traced);
+            if let Some((block, tracer)) = self.basic_block.as_ref().zip(basic_tracer.as_ref()) {
+                let reserves = basic_reserve::reserves(block, tracer, contract, rate);
+                let revenue =
+                    self.net_revenue(contract, &traced, rate, reserves.amortization_months);
+                let is_guaranteed =
+                    product.death_benefit.is_some() || traced[0].living.amount() > 0.0;
+                let shortfalls = revenue.map(|by_year| greatest_shortfall(&by_year, rate).0);
+                all.rows.push((reserves, is_guaranteed.then_some(shortfalls)));
+            } else {
+                let charged = (12 * product.surrender_charges.years())
+                    .saturating_sub(contract.months_in_force);
+                let after_tax = rate * (1.0 - self.settings.tax_rate);
+                all.add_revenue(&self.net_revenue(contract, &traced, after_tax, charged as usize));
             }
         }
+        all
+    }
+
+    /// All the rows, and their flows by pool.
+    fn joined(traced: Vec<TracedRows>) -> (TracedRows, Vec<CashFlows>) {
+        let mut all = traced.into_iter().fold(TracedRows::default(), TracedRows::followed_by);
+        let totals = std::mem::take(&mut all.by_pool).into_values().collect();
         (all, totals)
     }
 
     fn net_revenue(
         &self,
-        rule: Rule,
         contract: &Contract,
         traced: &[TracedMonth],
         rate: f64,
@@ -130,7 +189,7 @@ impl<'a> Run<'a> {
     ) -> [Vec<f64>; 2] {
         let has_death_benefit = self.block.products[contract.product].death_benefit.is_some();
         let revenue = NetRevenue {
-            rule,
+            rule: self.rule,
             margins: &self.terms.margins,
             rate,
             first_months,
@@ -179,61 +238,28 @@ impl<'a> Run<'a> {
     fn held(&self, product: usize, side: usize) -> f64 {
         if side == 0 { share_kept(&self.settings.treaties, product) } else { 1.0 }
     }
-}
 
-impl StandardScenario {
     /// AG 43's amount and each contract's part in it, after and before reinsurance.
-    pub fn run_ag43(
+    pub fn ag43(
         &self,
-        company: &Block,
-        set: &ScenarioSet,
-        settings: &Settings,
+        traced: Vec<TracedRows>,
     ) -> ([StandardAmounts; 2], [Vec<ContractStandard>; 2]) {
-        let (run, basic_block) =
-            (Run::new(self, Rule::Ag43, company, set, settings), self.basic_block(company));
-        let any = basic_block.tracer(set, 0);
-        let (chunks, totals) = run.trace_all(|places, trace| {
-            let mut tracers = HashMap::new();
-            let one = |at: usize| {
-                let (contract, rate) = (&company.contracts[at], run.rate(&company.contracts[at]));
-                let tracer = tracers.entry(rate.to_bits()).or_insert_with(|| {
-                    any.on(&basic_reserve::path(set.series(), set.months(), rate))
-                });
-                let (reserves, traced) =
-                    (basic_reserve::reserves(&basic_block, tracer, contract, rate), trace(at));
-                let revenue = run.net_revenue(
-                    Rule::Ag43,
-                    contract,
-                    &traced,
-                    rate,
-                    reserves.amortization_months,
-                );
-                let is_guaranteed = company.products[contract.product].death_benefit.is_some()
-                    || traced[0].living.amount() > 0.0;
-                (
-                    reserves,
-                    is_guaranteed
-                        .then(|| revenue.map(|by_year| greatest_shortfall(&by_year, rate).0)),
-                )
-            };
-            places.map(one).collect::<Vec<_>>()
-        });
-        let rows: Vec<(BasicReserves, Option<[f64; 2]>)> = chunks.concat();
+        let (company, (TracedRows { rows, .. }, totals)) = (self.company, Self::joined(traced));
 
         let weight = |contract: &Contract| contract.count * contract.account();
         let total_weight: f64 = company.contracts.iter().map(weight).sum();
         let mean_rate = company
             .contracts
             .iter()
-            .map(|contract| weight(contract) * run.rate(contract))
+            .map(|contract| weight(contract) * self.rate(contract))
             .sum::<f64>()
             / total_weight.max(1e-9);
         let rates = || CreditRates {
-            hedge_discount: annual_effective(run.yield_at(Tenor::Years1)),
-            sale: run.yield_at(Tenor::Years5),
+            hedge_discount: annual_effective(self.yield_at(Tenor::Years1)),
+            sale: self.yield_at(Tenor::Years5),
             tax_rate: 0.0,
         };
-        let credits = run.credits(&totals, mean_rate, rates);
+        let credits = self.credits(&totals, mean_rate, rates);
         let [(net, net_rows), (gross, gross_rows)] = [0, 1].map(|side| {
             let shortfalls: Vec<f64> =
                 rows.iter().map(|row| row.1.map_or(0.0, |both| both[side])).collect();
@@ -244,7 +270,7 @@ impl StandardScenario {
             };
             let one = |(at, contract): (usize, &Contract)| {
                 let (reserves, is_guaranteed) = (&rows[at].0, rows[at].1.is_some());
-                let (held, segment) = (run.held(contract.product, side), contract.segment);
+                let (held, segment) = (self.held(contract.product, side), contract.segment);
                 let (basic, own, credit) = (held * reserves.basic, shortfalls[at], shares[at]);
                 let base = if is_guaranteed { held * reserves.adjusted } else { basic };
                 let reserve =
@@ -269,59 +295,28 @@ impl StandardScenario {
     }
 
     /// C-3 Phase II's amount before its tax adjustment, after and before reinsurance.
-    pub fn run_c3p2(
-        &self,
-        company: &Block,
-        set: &ScenarioSet,
-        settings: &Settings,
-    ) -> [StandardAmounts; 2] {
-        let run = Run::new(self, Rule::C3p2, company, set, settings);
-        let (rate, after_tax) = (run.discount_rate.steps.at(0), 1.0 - settings.tax_rate);
-        let add = |totals: &mut [Vec<f64>; 2], more: &[Vec<f64>; 2]| {
-            totals.iter_mut().zip(more).for_each(|(total, more)| {
-                total.iter_mut().zip(more).for_each(|(sum, revenue)| *sum += revenue)
-            });
-        };
-        let none = || [(); 2].map(|()| vec![0.0; set.months() / 12]);
-        let (chunks, totals) = run.trace_all(|places, trace| {
-            let mut revenue = none();
-            for at in places {
-                let contract = &company.contracts[at];
-                let charged = (12 * company.products[contract.product].surrender_charges.years())
-                    .saturating_sub(contract.months_in_force);
-                add(
-                    &mut revenue,
-                    &run.net_revenue(
-                        Rule::C3p2,
-                        contract,
-                        &trace(at),
-                        rate * after_tax,
-                        charged as usize,
-                    ),
-                );
-            }
-            revenue
-        });
-        let mut revenue = none();
-        chunks.iter().for_each(|chunk| add(&mut revenue, chunk));
+    pub fn c3p2(&self, traced: Vec<TracedRows>) -> [StandardAmounts; 2] {
+        let (Self { company, settings, .. }, (TracedRows { revenue, .. }, totals)) =
+            (self, Self::joined(traced));
+        let (rate, after_tax) = (self.discount_rate.steps.at(0), 1.0 - settings.tax_rate);
 
         let rates = || CreditRates {
             hedge_discount: rate * after_tax,
             sale: 2.0 * ((1.0 + rate).sqrt() - 1.0),
             tax_rate: settings.tax_rate,
         };
-        let credits = run.credits(&totals, rate * after_tax, rates);
+        let credits = self.credits(&totals, rate * after_tax, rates);
         [0, 1].map(|side| {
             let in_force = |year: usize| {
                 let held = |(cell, flows): (&Cell, &CashFlows)| {
-                    run.held(cell.product, side) * flows.get(Flow::InForce, 12 * year)
+                    self.held(cell.product, side) * flows.get(Flow::InForce, 12 * year)
                 };
-                run.pools.cells().iter().zip(&totals).map(held).sum::<f64>()
+                self.pools.cells().iter().zip(&totals).map(held).sum::<f64>()
             };
             let base: f64 = company
                 .contracts
                 .iter()
-                .map(|c| run.held(c.product, side) * c.count * company.cash_value(c))
+                .map(|c| self.held(c.product, side) * c.count * company.cash_value(c))
                 .sum();
             let ((shortfall, year), credit) = (
                 greatest_shortfall(&revenue[side], rate * after_tax),

@@ -146,8 +146,7 @@ fn rbc_from_holdings_in_memory() {
     let desk = Desk::new();
     let holdings = "asset_id,kind,rating,book_value,issuer\n-B1,bond,BBB,1000,a\nB2,bond,A,500,b\n";
     let keys = "format = 1\ntotal_adjusted_capital = 100\nc1.holdings = \"holdings.csv\"\n";
-    let summary =
-        desk.write("rbc.toml", keys).write("holdings.csv", holdings).json("rbc rbc.toml");
+    let summary = desk.write("rbc.toml", keys).write("holdings.csv", holdings).json("rbc rbc.toml");
     let rbc =
         Rbc::new(Model::from_toml(keys).unwrap().set_table("c1.holdings", &in_memory(holdings)))
             .unwrap();

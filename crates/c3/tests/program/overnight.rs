@@ -242,3 +242,38 @@ fn what_the_first_release_stored_still_opens() {
         c3("verify --sample 0").status.success() && c3("compare --attribute now").status.success()
     );
 }
+
+#[test]
+fn shards_share_the_standard_scenarios_and_the_roll_forward_check() {
+    let desk = example(16_400, 2);
+    desk.edit("valuation.toml", "horizon_years = 50", "horizon_years = 1");
+    desk.edit("valuation.toml", "standard_projection =", "#").run();
+    let shard = |number| desk.ok(&format!("run valuation.toml --out s --shard {number}/2"));
+    let _ = [1, 2].map(shard);
+    for pass in [".standard-scenario-ag43.", ".standard-scenario-c3p2."] {
+        assert_eq!(pieces(&desk, "s", pass).len(), 2, "{pass}");
+    }
+    shard(1);
+    assert_eq!(pieces(&desk, "s", ".roll-forward.").len(), 2);
+    desk.ok("merge s");
+    assert!(bytes(&desk, "s") == bytes(&desk, "results"));
+}
+
+#[test]
+fn a_broken_off_replacement_leaves_no_table_of_the_earlier_run() {
+    let desk = example(5, 4);
+    desk.run();
+    desk.edit("valuation.toml", "[allocation]", "").edit("valuation.toml", "measure =", "#");
+    desk.ok("run valuation.toml --out later");
+    // As a kill leaves it just after the earlier manifest has been moved aside.
+    let staging = desk.path("results/.c3-writing-x");
+    fs::rename(desk.path("later"), &staging).unwrap();
+    fs::create_dir(staging.join(".earlier")).unwrap();
+    fs::rename(desk.path("results/manifest.json"), staging.join(".earlier/manifest.json")).unwrap();
+    assert!(desk.path("results/by_contract.csv").exists());
+    c3_report::Staged::recover(&desk.path("results"));
+    assert!(
+        desk.path("results/manifest.json").exists()
+            && !desk.path("results/by_contract.csv").exists()
+    );
+}

@@ -216,3 +216,45 @@ impl<'a> Behavior<'a> {
         if rules.all_when_empty { share.only(account.is_positive()) } else { share }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::va::model::*;
+    use crate::va::testing::{Case, assert_near, bands, table_from_60};
+
+    #[test]
+    fn a_years_lapses_follow_the_gapv_at_its_start() {
+        let benefit = Benefit::Accumulation { term: Wait::Years(3), renews: false };
+        let mut case = Case::living(Rider::default(), benefit).returning(&[(6, -0.5)]);
+        let (lives, none) = (table_from_60(&[0.0; 9]), || bands(&[(0.0, 0.0)]));
+        let basis = GuaranteeBasis {
+            discount_rate: 0.25.into(),
+            before: lives.clone(),
+            after: lives,
+            look_ahead: None,
+        };
+        let lapses = PrescribedLapses {
+            tables: [(); 3].map(|()| bands(&[(0.0, 0.2), (1.25, 0.1), (1.5, 0.05)])),
+            death_weight: None,
+            living_weight: 1.0,
+            while_withdrawing: 1.0,
+            years_without_charges: 0,
+            after_accumulation: Some(0.5),
+            caps: None,
+        };
+        let elections = PrescribedElections {
+            first: none(),
+            later: none(),
+            hybrid: None,
+            outranked: None,
+            all_when_empty: false,
+        };
+        case.product.assumptions.prescribed =
+            Some(Prescribed::new(basis, lapses, elections, None).into());
+        let months = case.months();
+        // The GAPV over the account is 0.512, 1.28 and 1.6; then the GMAB has matured.
+        let stayed =
+            [1, 2, 3, 4].map(|year| months[12 * year].in_force / months[12 * year - 12].in_force);
+        assert_near(stayed, [0.8, 0.9, 0.95, 0.5]);
+    }
+}

@@ -215,7 +215,7 @@ impl<'a> Valuer<'a> {
     }
 
     /// The living benefit's guarantee `wait` anniversaries after the start of `year`.
-    fn living_prospect(&self, rider: &Rider, year: usize, wait: usize, weight: f64) -> GapvTerm {
+    fn living_term(&self, rider: &Rider, year: usize, wait: usize, weight: f64) -> GapvTerm {
         let mut weighted = GapvTerm::now(weight);
         (year..year + wait).for_each(|y| {
             self.grow(&mut weighted, rider, y, self.policy.contract.details().living.bonus_end_year)
@@ -260,7 +260,7 @@ impl<'a> Valuer<'a> {
         has_balance: bool,
     ) -> LivingGapv {
         let (deferral, allowance) =
-            (self.deferral(year, wait), self.living_prospect(rider, year, wait, rate));
+            (self.deferral(year, wait), self.living_term(rider, year, wait, rate));
         if !has_balance {
             return LivingGapv::ForLife(
                 allowance,
@@ -287,7 +287,7 @@ impl<'a> Valuer<'a> {
             &Benefit::Accumulation { term, .. } => {
                 let term = block.months_of(term, contract);
                 let wait = self.wait_until(year, (now / term + 1).saturating_mul(term));
-                Some(LivingGapv::Amount(self.living_prospect(
+                Some(LivingGapv::Amount(self.living_term(
                     rider,
                     year,
                     wait,
@@ -304,7 +304,7 @@ impl<'a> Valuer<'a> {
                     certain.chain(self.payments(year + wait).skip(*certain_years as usize)).sum();
                 let age = self.age((year + wait).min(LIFETIME)) - 1;
                 let income = self.income.as_ref()?.payout_rate(self.policy, payout_rates, age);
-                Some(LivingGapv::Amount(self.living_prospect(
+                Some(LivingGapv::Amount(self.living_term(
                     rider,
                     year,
                     wait,
@@ -357,8 +357,35 @@ impl<'a> Valuer<'a> {
         let floor =
             terms.late_floor.filter(has_floor).map_or(0.0, |late| late.multiple * contract.premium);
         let rollup_base = &mut now.living.guarantee.rollup_base;
-        *rollup_base = rollup_base.max(floor / self.living_prospect(rider, 0, wait, 1.0).rollup);
+        *rollup_base = rollup_base.max(floor / self.living_term(rider, 0, wait, 1.0).rollup);
         self.withdrawals(rider, 0, wait, contract.term(&terms.rates, age), !terms.lifetime)
             .value(&now)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::va::model::{GuaranteeBasis, Rider, WithdrawalTerms};
+    use crate::va::testing::{Case, assert_near, table_from_60};
+
+    #[test]
+    fn waiting_trades_a_payment_for_a_roll_up() {
+        let case = Case::glwb(
+            Rider { rollup: 0.1.into(), ..Rider::default() },
+            WithdrawalTerms::default(),
+        );
+        let table = table_from_60(&[0.0, 0.5, 1.0]);
+        let basis = GuaranteeBasis {
+            discount_rate: 0.25.into(),
+            before: table.clone(),
+            after: table,
+            look_ahead: None,
+        };
+        let values = case.block().withdrawal_values(&case.contract, &basis);
+        // The payments at 60, 61 and 62 are each worth 1, 0.8 and 0.5 x 0.64 of themselves.
+        assert_near(
+            [0, 1, 2, 3].map(|wait| values[wait]),
+            [6.0 * 2.12, 6.6 * 1.12, 7.26 * 0.32, 0.0],
+        );
     }
 }

@@ -111,3 +111,25 @@ impl<R: Scalar> Income<R> {
         guarantee.times(month.benefit_rate) * self.annuity(month.age, discount).named("annuity")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::va::flows::Flow;
+    use crate::va::model::{Benefit, PayoutRates, Rider, Wait};
+    use crate::va::testing::{Case, assert_near, table_from_60};
+
+    #[test]
+    fn the_claim_is_the_annuitys_excess_over_the_account() {
+        let claims = |certain_years| {
+            let payout_rates = PayoutRates::Stated(0.5.into());
+            let benefit = Benefit::Income { payout_rates, certain_years, waiting: Wait::Years(1) };
+            let mut case = Case::living(Rider::default(), benefit).returning(&[(1, -0.4)]);
+            case.product.assumptions.annuity_table = table_from_60(&[0.0, 0.5, 0.5, 1.0]);
+            case.product.assumptions.income_election = 0.1;
+            case.flows(Flow::OtherClaims, [11, 12])
+        };
+        // At no interest, 50 a year from age 61 is worth 50 x (1 + 0.5 + 0.25), against an account of 60.
+        assert_near(claims(0), [0.0, 0.1 * (87.5 - 60.0)]);
+        assert_near(claims(2), [0.0, 0.1 * (112.5 - 60.0)]);
+    }
+}

@@ -96,3 +96,34 @@ impl<R: Scalar> Lapses<R> {
         N::select(guarantee.is_positive(), dynamic, account.splat(rate.base))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Steps;
+    use crate::va::model::{DynamicLapse, LapseFormula, Rider};
+    use crate::va::testing::{Case, assert_near, bands};
+
+    /// The first month's lapses over the base rate of 1% a month, for a guarantee of 100 and these accounts.
+    fn multipliers<const N: usize>(dynamic: DynamicLapse, accounts: [f64; N]) -> [f64; N] {
+        accounts.map(|account| {
+            let mut case = Case::death(Rider::default()).returning(&[(1, account / 100.0 - 1.0)]);
+            case.product.assumptions.lapse = Steps::level(1.0 - libm::pow(0.99, 12.0));
+            case.product.assumptions.dynamic_lapse = Some(dynamic.clone());
+            100.0 * (1.0 - case.months()[1].in_force)
+        })
+    }
+
+    #[test]
+    fn lapses_fall_as_the_guarantee_goes_into_the_money() {
+        let formula = LapseFormula { upper: 1.0, lower: 0.5, slope: 1.25, trigger: 1.1 };
+        let found = multipliers(DynamicLapse::Formula(formula), [200.0, 80.0, 50.0]);
+        assert_near(found, [1.0, 1.0 - 1.25 * (1.25 - 1.1), 0.5]);
+        let mut table = bands(&[(1.0, 0.9), (2.0, 0.1)]);
+        assert_near(
+            multipliers(DynamicLapse::Table(table.clone()), [200.0, 80.0, 40.0]),
+            [0.9, 0.9, 0.1],
+        );
+        table.interpolate = true;
+        assert_near(multipliers(DynamicLapse::Table(table), [200.0, 80.0, 40.0]), [0.9, 0.7, 0.1]);
+    }
+}

@@ -94,3 +94,21 @@ impl<R: Scalar> Payout<R> {
         if rate.value() < 1.0 { rate / (R::from(1.0) - rate) } else { 0.0.into() }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::va::flows::Flow;
+    use crate::va::model::{Bases, Benefit, Rider};
+    use crate::va::testing::{Case, assert_near, table_from_60};
+
+    #[test]
+    fn payments_follow_the_fund_down_to_their_floor() {
+        let benefit = Benefit::Payout { assumed_rate: 0.0, valuation_rate: 0.0 };
+        let mut case = Case::living(Rider::default(), benefit).returning(&[(2, -0.5)]);
+        // Everyone lives for two years and dies in the next month, so 100 buys 25 payments of 4.
+        case.product.assumptions.annuity_table = table_from_60(&[0.0, 0.0, 1.0]);
+        case.contract.living = Bases { base: 36.0, rollup_base: 36.0 };
+        assert_near([1, 2, 3].map(|month| case.months()[month].withdrawals()), [4.0, 4.0, 2.0]);
+        assert_near(case.flows(Flow::WithdrawalClaims, [2, 3, 25]), [0.0, 1.0, 1.0]);
+    }
+}

@@ -14,3 +14,20 @@ pub(in crate::va) fn due<R: Scalar>(policy: &Policy<'_>, month: usize) -> Option
     let single = single.map(|t| R::entry("premium_by_month", month as u32, t.premium));
     annual.into_iter().chain(single).reduce(|a, b| a + b)
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::va::flows::Flow;
+    use crate::va::testing::{Case, assert_near};
+
+    #[test]
+    fn annual_premiums_open_each_policy_year_until_they_stop() {
+        let mut case = Case::new().with(11, 5.0, 0.0);
+        (case.contract.months_in_force, case.product.premium_years) = (2, Some(3));
+        case.contract.details.get_or_insert_default().annual_premium = 10.0;
+        assert_near(
+            case.flows(Flow::Account, [10, 11, 22, 23, 40]),
+            [100.0, 115.0, 115.0, 125.0, 125.0],
+        );
+    }
+}

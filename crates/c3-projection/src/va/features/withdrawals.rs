@@ -171,3 +171,24 @@ impl<R: Scalar> OtherWithdrawals<R> {
         asked.min(account.excess_over(regular)).named("other_withdrawal")
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use crate::Steps;
+    use crate::va::flows::Flow;
+    use crate::va::model::Automatic;
+    use crate::va::testing::{Case, assert_near};
+
+    #[test]
+    fn an_automatic_withdrawal_replaces_the_assumed_one_and_stops_with_the_account() {
+        let mut case = Case::new().with(2, 0.0, 9.0);
+        case.product.assumptions.partial_withdrawal = Steps::level(0.12);
+        assert_near(case.flows(Flow::Account, [1, 2]), [99.0, 99.0 * 0.99 - 9.0]);
+        case.contract.details.get_or_insert_default().automatic_withdrawal =
+            Some(Automatic::Amount(360.0));
+        assert_near(
+            [1, 2, 3, 4, 5].map(|at| case.months()[at].withdrawals()),
+            [30.0, 39.0, 30.0, 1.0, 0.0],
+        );
+    }
+}

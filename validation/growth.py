@@ -17,8 +17,8 @@ def grow_benefit(state: State, benefit: Benefit, month: Month) -> None:
             roll_up(state, benefit, month)
         if high is not None:
             ratchet(benefit, high, month)
-        if month.is_anniversary:
-            lift_to_late_floor(state, benefit, month)
+    if month.is_anniversary and not frozen:
+        lift_to_late_floor(state, benefit, month)
     if terms.ends_with_account and state.account() == 0:
         benefit.set_bases(0.0)
         benefit.amounts.premium_floor = 0.0

@@ -40,10 +40,6 @@ def add_feature_cells(dice: Dice, valuation: Toml, features: list[str], row: Tom
         if {"rollup_cap", "late_floor", "earnings"} & set(terms):
             row["premium"] = size
         row |= dice.some(rider_cells(dice, rider, terms, size), 0.4)
-    death = product.get("death_benefit", {})
-    if death.get("premium_floor") and "bonus" in death and row["death_base"] < size:
-        # The manual does not say whether a blank is the base before the floor or after it.
-        row.setdefault("death_bonus_base", row["death_base"])
 
 
 def column_rates(terms: Toml) -> Iterator[Toml]:

@@ -84,17 +84,18 @@ def read_amounts(row: Row, rider: str, terms: Rider | None) -> Amounts:
     cap = terms.rollup_cap * premium if terms and terms.rollup_cap is not None else math.inf
     bonus_years = terms.bonus.years if terms and terms.bonus else 0
     floor = terms.late_floor.multiple * premium if terms and terms.late_floor else 0.0
+    premium_floor = premium if terms and terms.premium_floor else 0.0
     return Amounts(
         base=base,
         rollup_base=rollup_base,
         rollup_cap=float(row.get(f"{rider}_rollup_cap", cap)),
-        bonus_base=float(row.get(f"{rider}_bonus_base", base)),
+        bonus_base=float(row.get(f"{rider}_bonus_base", max(base, premium_floor))),
         bonus_end_year=int(row.get(f"{rider}_bonus_end_year", bonus_years)),
         highest_quarter=float(row.get(f"{rider}_highest_quarter", 0)),
         withdrawal_base=float(row.get("withdrawal_base", max(base, rollup_base))),
         balance=float(row.get("withdrawal_balance", max(base, rollup_base))),
         late_floor=float(row.get("late_floor", floor)),
-        premium_floor=premium if terms and terms.premium_floor else 0.0,
+        premium_floor=premium_floor,
     )
 
 

@@ -50,11 +50,11 @@ mod tests {
     use crate::va::testing::{Case, assert_near};
 
     #[test]
-    fn it_comes_at_the_later_date_and_only_with_no_withdrawal() {
+    fn it_comes_at_the_later_date_even_after_growth_stops_and_only_with_no_withdrawal() {
         let late_floor = Some(LateFloor { multiple: 2.0, years: 1, age: 62 });
         let case = || {
             Case::glwb(
-                Rider::default(),
+                Rider { growth_stops_at_age: Some(60), ..Rider::default() },
                 WithdrawalTerms { late_floor, ..WithdrawalTerms::default() },
             )
         };

@@ -8,6 +8,7 @@ use super::features::funds::{FundMonth, Mix};
 use super::features::gapv::Balances;
 use super::features::payout::Payout;
 use super::features::rider::{Premium, Rider};
+use super::features::withdrawals;
 use super::flows::{Exit, Flow, Movement, Observer};
 use super::market::Market;
 use super::plan::{Cohort, Pays, Plan};
@@ -261,7 +262,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
                 rider.beyond_allowance(factor, &state.living, shape);
             }
         }
-        Some(regular + other)
+        Some(withdrawals::total(account, regular, other))
     }
 
     /// An immediate annuity's payment, or else a partial withdrawal; and any other.
@@ -285,8 +286,8 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
         if has_other {
             let left =
                 self.features.living.as_ref().and_then(Rider::limit_left).unwrap_or(account.zero());
-            withdrawal = withdrawal
-                + self.plan.other_withdrawals.amount(&self.when, account, withdrawal, left);
+            let other = self.plan.other_withdrawals.amount(&self.when, account, withdrawal, left);
+            withdrawal = withdrawals::total(account, withdrawal, other);
         }
         if let Some(rider) = &mut self.features.living
             && !is_payout

@@ -102,6 +102,17 @@ fn a_schedule_of_withdrawals_replaces_the_prescribed_ones_too() {
 const HYBRID: &str = "me_charge = 0.013\nmaturity_age = 90\nliving_benefit = { kind = \"income\", fee = 0.009, rollup = 0.06, withdrawals = \"dollar_to_limit\", waiting_years = 10, payout_rates = { 60 = 0.05 } }";
 
 #[test]
+fn a_single_scheduled_withdrawal_is_cut_to_the_allowance() {
+    let amount = |withdrawal: &str| {
+        let desk = case(GLWB, STARTED, "");
+        desk.write("t.csv", format!("contract_id,date,withdrawal\nA,2027-03-15,{withdrawal}\n"));
+        excess(desk.change("inforce.file", "inforce.transactions = \"t.csv\"\ninforce.file"))[1]
+    };
+    // With 90% of the allowance taken, 1,000 is already more than the room that is left.
+    assert!(amount("1000") == amount("50000") && amount("1000") != amount("1"));
+}
+
+#[test]
 fn a_hybrids_automatic_withdrawal_is_cut_to_its_limit() {
     for amount in ["max", "900000"] {
         let months =

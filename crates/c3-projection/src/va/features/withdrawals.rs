@@ -109,7 +109,7 @@ impl<R: Scalar> OtherWithdrawals<R> {
     pub(in crate::va) fn shape(&self) -> Shape {
         match self.habit {
             Habit::None => Shape(0),
-            Habit::Excess(_) if !self.is_cut => Shape::EXCESS,
+            Habit::Excess(_) => Shape::EXCESS,
             _ => Shape::RARE,
         }
     }
@@ -165,19 +165,41 @@ impl<R: Scalar> OtherWithdrawals<R> {
         if let Some(amount) = scheduled {
             asked = account.splat(amount) + asked;
         }
-        if when.shape.has(Shape::RARE, self.is_cut) {
+        if self.is_cut {
             asked = asked.min(most);
         }
         asked.min(account.excess_over(regular)).named("other_withdrawal")
     }
 }
 
+/// Both withdrawals. Where they take the whole account, their sum could fall a last bit short of it,
+/// and the contract would go on as one that has money.
+#[inline(always)]
+pub(in crate::va) fn total<N: Number>(account: N, regular: N, other: N) -> N {
+    N::select(account.excess_over(regular).exceeds(other), regular + other, regular.max(account))
+}
+
 #[cfg(test)]
 mod tests {
     use crate::Steps;
     use crate::va::flows::Flow;
-    use crate::va::model::Automatic;
+    use crate::va::model::{Automatic, Rider, WithdrawalTerms};
     use crate::va::testing::{Case, assert_near};
+
+    #[test]
+    fn withdrawals_that_take_the_account_leave_no_crumb() {
+        for cents in 1..200 {
+            let mut partial = Case::new();
+            partial.product.assumptions.partial_withdrawal = Steps::level(0.97);
+            let mut guaranteed = Case::glwb(Rider::default(), WithdrawalTerms::default());
+            (guaranteed.contract.withdrawal_start_age, guaranteed.contract.living.base) =
+                (60, 1234.5);
+            for case in [partial, guaranteed] {
+                let case = case.returning(&[(1, f64::from(cents) / 77.0)]).with(2, 0.0, 1e6);
+                assert_eq!(case.months()[2].account, 0.0);
+            }
+        }
+    }
 
     #[test]
     fn an_automatic_withdrawal_replaces_the_assumed_one_and_stops_with_the_account() {

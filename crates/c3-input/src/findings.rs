@@ -19,6 +19,10 @@ const SHOWN: usize = 50;
 pub struct Fault {
     /// The file.
     pub file: PathBuf,
+    /// The sheet, for a fault in a workbook.
+    pub sheet: Option<String>,
+    /// The cell there, such as `C7`.
+    pub cell: Option<String>,
     /// The line, from 1, unless the fault concerns the whole file.
     pub line: Option<u64>,
     /// A table's column by name, or a place in a line by number.
@@ -29,9 +33,36 @@ pub struct Fault {
     pub cause: String,
 }
 
+impl Fault {
+    /// One that has no place within its file.
+    pub(crate) fn new(file: &Path, cause: impl Into<String>) -> Self {
+        Self {
+            file: file.into(),
+            sheet: None,
+            cell: None,
+            line: None,
+            column: None,
+            key: None,
+            cause: cause.into(),
+        }
+    }
+}
+
+/// A column's letters in a workbook, from its place.
+fn letters(at: usize) -> String {
+    let last = char::from(b'A' + (at % 26) as u8);
+    if at < 26 { last.into() } else { format!("{}{last}", letters(at / 26 - 1)) }
+}
+
 impl fmt::Display for Fault {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.file.display())?;
+        if let Some(sheet) = &self.sheet {
+            write!(f, ", sheet {}", printable(sheet))?;
+        }
+        if let Some(cell) = &self.cell {
+            write!(f, ", cell {cell}")?;
+        }
         if let Some(line) = self.line {
             write!(f, ", line {line}")?;
         }
@@ -56,8 +87,7 @@ pub struct BadInput(Vec<Fault>);
 impl BadInput {
     /// A single fault that concerns a whole file.
     pub fn in_file(file: &Path, cause: impl Into<String>) -> Self {
-        let (file, cause) = (file.into(), cause.into());
-        Self(vec![Fault { file, line: None, column: None, key: None, cause }])
+        Self(vec![Fault::new(file, cause)])
     }
 
     /// Adds the keys that a model could not take, and drops the places in its text, which nobody has seen.
@@ -66,9 +96,9 @@ impl BadInput {
         refused: &BTreeMap<String, String>,
         read: Result<T, Self>,
     ) -> Result<T, Self> {
-        let fault = |(key, cause): (&String, &String)| {
-            let cause = format!("{key}: {cause}");
-            Fault { file: file.into(), line: None, column: None, key: Some(key.clone()), cause }
+        let fault = |(key, cause): (&String, &String)| Fault {
+            key: Some(key.clone()),
+            ..Fault::new(file, format!("{key}: {cause}"))
         };
         let mut faults = Vec::from_iter(refused.iter().map(fault));
         match read {
@@ -104,6 +134,8 @@ pub(crate) struct Findings {
     counts: RefCell<BTreeMap<(PathBuf, Option<String>), usize>>,
     warnings: RefCell<Vec<Warning>>,
     pub(crate) sources: RefCell<Sources>,
+    /// For each workbook, the name and the header of the sheet that is being read.
+    pub(crate) sheets: RefCell<BTreeMap<PathBuf, (String, Vec<String>)>>,
 }
 
 impl Findings {
@@ -127,8 +159,12 @@ impl Findings {
         column: Option<&str>,
         cause: impl Into<String>,
     ) {
-        let (file, column) = (file.to_owned(), column.map(str::to_owned));
-        self.add(Fault { file, line, column, key: None, cause: cause.into() });
+        let (sheets, column) = (self.sheets.borrow(), column.map(str::to_owned));
+        let (sheet, header) = sheets.get(file).map(|(name, header)| (name.clone(), header)).unzip();
+        let place =
+            header.and_then(|header| header.iter().position(|name| Some(name) == column.as_ref()));
+        let cell = place.zip(line).map(|(at, line)| format!("{}{line}", letters(at)));
+        self.add(Fault { sheet, cell, line, column, ..Fault::new(file, cause) });
     }
 
     pub(crate) fn add(&self, fault: Fault) {
@@ -166,12 +202,14 @@ impl Findings {
         for ((file, column), count) in self.counts.into_inner() {
             if count > SHOWN {
                 let cause = format!("{} more faults are not shown", count - SHOWN);
-                faults.push(Fault { file, line: None, column, key: None, cause });
+                faults.push(Fault { column, ..Fault::new(&file, cause) });
             }
         }
         let files: Vec<PathBuf> = faults.iter().map(|fault| fault.file.clone()).collect();
         let first_seen = |fault: &Fault| files.iter().position(|file| *file == fault.file);
-        faults.sort_by_cached_key(|fault| (first_seen(fault), fault.line.unwrap_or(u64::MAX)));
+        faults.sort_by_cached_key(|fault| {
+            (first_seen(fault), fault.sheet.clone(), fault.line.unwrap_or(u64::MAX))
+        });
         match value {
             Some(value) if faults.is_empty() => Ok((value, self.warnings.into_inner())),
             _ => Err(BadInput(faults)),

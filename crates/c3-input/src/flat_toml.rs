@@ -92,10 +92,15 @@ impl FlatToml {
         self.0.len() == other.0.len() && self.0.iter().all(|key| other.0.contains(key))
     }
 
-    /// The product or fund that a key belongs to, if this file lacks it.
+    /// The product, plan, rider or fund that a key belongs to, if this file lacks it.
     fn lacks_owner(&self, path: &[String]) -> bool {
         let length = match path {
-            [first, _, ..] if first == "products" || first == "funds" => 2,
+            [first, _, ..]
+                if ["products", "funds", "plans", "death_riders", "living_riders"]
+                    .contains(&&**first) =>
+            {
+                2
+            }
             [first, second, _, ..] if first == "c3p1" && second == "products" => 3,
             _ => return false,
         };

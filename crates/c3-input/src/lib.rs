@@ -4,6 +4,7 @@
 
 mod amounts;
 mod assets;
+mod draft;
 mod findings;
 mod flat_toml;
 mod keys;
@@ -14,6 +15,7 @@ mod people;
 mod phase1;
 mod profit;
 mod quantity;
+mod rates;
 mod rbc;
 mod scenarios;
 mod sensitivities;
@@ -25,6 +27,7 @@ mod va;
 mod valuation;
 
 pub use amounts::read_amounts;
+pub use draft::{Draft, draft};
 pub use findings::{BadInput, Fault};
 pub use flat_toml::{FlatToml, Step};
 pub use keys::{FileKind, key_reference, read_keys, schema};
@@ -33,7 +36,7 @@ pub use phase1::read_surplus_paths;
 pub use profit::read_profit_test;
 pub use rbc::read_company;
 pub use scenarios::{Import, Layout, Needs, Numbers, read_long_rate_history, read_scenario_file};
-pub use sources::{Input, Read, Source, Sources, Supplied};
+pub use sources::{Input, Read, Source, Sources, Supplied, kept_path};
 pub use table::{Decimal, Form};
 pub use va::{OwnColumn, read_products};
 pub use valuation::{read_mixed, read_valuation};

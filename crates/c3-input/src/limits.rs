@@ -14,6 +14,8 @@ pub(crate) const AGE: u32 = 150;
 pub(crate) const WHOLE_FILE_BYTES: u64 = 32 << 20;
 /// Model segments in a block.
 pub(crate) const SEGMENTS: usize = 200;
+/// The values of one column that results are grouped by.
+pub(crate) const GROUPS: usize = 2_000;
 /// Bytes in a table, once it is unpacked.
 pub(crate) const TABLE_BYTES: u64 = 64 << 30;
 /// Bytes in one row of a table.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
@@ -21,11 +21,28 @@ pub type Supplied = Arc<BTreeMap<PathBuf, Arc<[u8]>>>;
 pub struct Input {
     pub file: PathBuf,
     pub supplied: Supplied,
+    /// Whether it is a run's copy, whose files are each at their [`kept_path`].
+    pub is_kept: bool,
+}
+
+/// Where a run's copy of its inputs has a file, from the copy of the TOML file. It never leads out of that folder.
+pub fn kept_path(stated: &str) -> PathBuf {
+    let stated = stated.replace('\\', "/");
+    let name = |part: Component<'_>| match part {
+        Component::Normal(name) => Some(name.to_owned()),
+        Component::CurDir => None,
+        Component::ParentDir => Some("_up".into()),
+        Component::RootDir => Some("_root".into()),
+        Component::Prefix(drive) => Some(
+            drive.as_os_str().to_string_lossy().replace(|c: char| !c.is_alphanumeric(), "_").into(),
+        ),
+    };
+    Path::new(&stated).components().filter_map(name).collect()
 }
 
 impl<P: AsRef<Path> + ?Sized> From<&P> for Input {
     fn from(file: &P) -> Self {
-        Self { file: file.as_ref().into(), supplied: Supplied::default() }
+        Self { file: file.as_ref().into(), supplied: Supplied::default(), is_kept: false }
     }
 }
 
@@ -40,6 +57,7 @@ pub struct Sources {
     pub(crate) named: Vec<(String, String, PathBuf)>,
     pub(crate) opened: Vec<PathBuf>,
     pub(crate) supplied: Supplied,
+    pub(crate) is_kept: bool,
     /// Each file as it was before it was read; none where no manifest can follow.
     pub(crate) hashed: Option<Vec<Hashed>>,
 }
@@ -157,8 +175,9 @@ impl<T> Read<T> {
         keys: &'static Spec,
         read: impl FnOnce(&Section<'_>) -> Option<T>,
     ) -> Result<Self, BadInput> {
-        let Input { file, supplied } = input.into();
+        let Input { file, supplied, is_kept } = input.into();
         let findings = Findings::with(supplied);
+        findings.sources.borrow_mut().is_kept = is_kept;
         let (value, sources) = (read_toml(&file, keys, &findings, read), findings.sources.take());
         findings.finish(value).map(|(value, warnings)| Self { value, sources, warnings })
     }

@@ -14,6 +14,7 @@ pub(crate) struct Controls<'a> {
 const TOTALS: Spec = keys! {
     "rows contracts": Number(Q::AMOUNT), Else("not checked"), "The number of rows, and the sum of their `count`";
     "account_value death_guarantee living_guarantee": Number(Q::AMOUNT), Else("not checked"), "The total of that amount";
+    "cash_value": Number(Q::AMOUNT), Else("not checked"), "The variable annuities' cash value, before reinsurance";
 };
 
 pub(crate) const KEYS: Spec = keys! {
@@ -23,8 +24,8 @@ pub(crate) const KEYS: Spec = keys! {
     "products": Named(&TOTALS), Else("none"), "The same totals for single products";
 };
 
-const NAMES: [&str; 5] =
-    ["rows", "contracts", "account_value", "death_guarantee", "living_guarantee"];
+const NAMES: [&str; 6] =
+    ["rows", "contracts", "account_value", "death_guarantee", "living_guarantee", "cash_value"];
 
 impl<'a> Controls<'a> {
     pub(crate) fn read(top: &Section<'a>) -> Self {
@@ -56,10 +57,22 @@ impl<'a> Controls<'a> {
                     .map(|&(_, totals)| totals)
                     .unwrap_or_default()
             };
-            let Totals { rows, contracts, account_value, death_guarantee, living_guarantee } =
-                product.map_or(all, own);
-            let found =
-                [rows as f64, contracts, account_value, death_guarantee, living_guarantee][at];
+            let Totals {
+                rows,
+                contracts,
+                account_value,
+                death_guarantee,
+                living_guarantee,
+                cash_value,
+            } = product.map_or(all, own);
+            let found = [
+                rows as f64,
+                contracts,
+                account_value,
+                death_guarantee,
+                living_guarantee,
+                cash_value,
+            ][at];
             let (gap, is_count) = (found - item.number(), at < 2);
             if gap.abs() > if is_count { 0.005 } else { self.tolerance } {
                 item.fault(format!(

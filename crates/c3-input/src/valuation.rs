@@ -28,6 +28,7 @@ const RULES: [(&str, Option<Rule>); 4] = [
 pub(crate) const KEYS: Spec = keys! {
     # "The valuation file", "This is the file that `c3 run` and `c3 check` read.";
     ..: HEADING;
+    "draft": Flag, Else("`false`"), "`c3 init --from` sets it, so that nothing runs until its guesses are checked";
     "valuation_date": Date, Required, "The valuation date, such as `2025-12-31`" => Inforce;
     "rules": List(&Words(&RULES)), Required, "The rule sets to value under";
     "horizon_years": Whole(1, limits::YEARS), Else("until the last variable annuity ends; with Phase I, at least 30"), "The length of the projection" => Scenarios;
@@ -70,6 +71,11 @@ fn read_rules(top: &Section<'_>) -> (Vec<Rule>, bool) {
 
 fn read(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
     let findings = top.findings();
+    if let Some(item) = top.get("draft").filter(Item::flag) {
+        item.fault("this file is a draft; check each `# GUESS`, replace each \"TODO\", and then delete this line");
+        top.skip_the_rest();
+        return None;
+    }
     let name = top.text("name").map(str::to_owned);
     let date = top.get("valuation_date").and_then(|item| item.date());
     let stated_years = top.optional_whole("horizon_years").map(|years| years as usize);
@@ -140,7 +146,7 @@ fn read(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
     check_sensitivities(top, &valuation);
     if let Some(year_end) = year_end {
         valuation.totals_as_read = Some(valuation.totals());
-        let Annuities { block, settings } = valuation.annuities.as_mut()?;
+        let Annuities { block, settings, .. } = valuation.annuities.as_mut()?;
         year_end.apply(block, settings);
     }
     Some(valuation)

@@ -14,16 +14,29 @@ pub struct Totals {
     pub account_value: f64,
     pub death_guarantee: f64,
     pub living_guarantee: f64,
+    pub cash_value: f64,
 }
 
 impl Totals {
-    /// Adds a row of `count` contracts that each have this account and these guarantees.
-    pub fn add(&mut self, count: f64, [account, death, living]: [f64; 3]) {
+    /// Adds a row of `count` contracts that each have this account, these guarantees and this cash value.
+    pub fn add(&mut self, count: f64, [account, death, living, cash_value]: [f64; 4]) {
+        self.cash_value += count * cash_value;
         self.rows += 1;
         self.contracts += count;
         self.account_value += count * account;
         self.death_guarantee += count * death;
         self.living_guarantee += count * living;
+    }
+}
+
+impl std::ops::AddAssign for Totals {
+    fn add_assign(&mut self, more: Self) {
+        self.rows += more.rows;
+        self.contracts += more.contracts;
+        self.account_value += more.account_value;
+        self.death_guarantee += more.death_guarantee;
+        self.living_guarantee += more.living_guarantee;
+        self.cash_value += more.cash_value;
     }
 }
 
@@ -50,7 +63,7 @@ impl Valuation {
                     &mut products,
                     one.product,
                     one.count,
-                    [one.account(), one.death.amount(), one.living.amount()],
+                    [one.account(), one.death.amount(), one.living.amount(), block.cash_value(one)],
                 );
             }
         }
@@ -61,9 +74,9 @@ impl Valuation {
             );
             for one in book.portfolios.iter().flat_map(|portfolio| &portfolio.contracts) {
                 let amounts = match book.products[one.product].kind {
-                    Kind::Deferred(..) | Kind::Deposit { .. } => [one.amount, 0.0, 0.0],
-                    Kind::Life(_) => [0.0, one.amount, 0.0],
-                    Kind::Payout { .. } => [0.0, 0.0, one.amount],
+                    Kind::Deferred(..) | Kind::Deposit { .. } => [one.amount, 0.0, 0.0, 0.0],
+                    Kind::Life(_) => [0.0, one.amount, 0.0, 0.0],
+                    Kind::Payout { .. } => [0.0, 0.0, one.amount, 0.0],
                 };
                 add(&mut products, first + one.product, one.count, amounts);
             }

@@ -8,7 +8,7 @@ use c3_statutory::phase1::{Lr027, Scoring};
 use c3_statutory::{Settings, Warning};
 use jiff::civil::Date;
 
-use crate::{ExtractTotals, Opening};
+use crate::{ExtractTotals, Grouping, Opening};
 
 /// A valuation whose inputs have all been read and checked.
 #[derive(Debug, Clone)]
@@ -42,6 +42,8 @@ pub struct Annuities {
     pub block: Block,
     /// The rule sets and their parameters.
     pub settings: Settings,
+    /// The groups that results are wanted by, besides the products.
+    pub groupings: Vec<Grouping>,
 }
 
 /// The Phase I part of a valuation.
@@ -57,7 +59,10 @@ impl Valuation {
     /// Leaves out the work that no filed figure depends on.
     pub fn for_figures_only(mut self) -> Self {
         self.sensitivities.clear();
-        self.annuities.iter_mut().for_each(|annuities| annuities.settings.for_figures_only());
+        for annuities in self.annuities.iter_mut() {
+            annuities.settings.for_figures_only();
+            annuities.groupings.clear();
+        }
         self
     }
 

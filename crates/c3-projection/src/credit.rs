@@ -4,6 +4,13 @@ use std::sync::LazyLock;
 
 use serde::Serialize;
 
+/// The name and the text of each built-in table.
+pub const TABLES: [(&str, &str); 3] = [
+    ("default-costs", include_str!("../tables/default-costs.csv")),
+    ("current-spreads", include_str!("../tables/current-spreads.csv")),
+    ("long-term-spreads", include_str!("../tables/long-term-spreads.csv")),
+];
+
 /// One of the NAIC's 20 designation categories, or an exempt obligation of the US government.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Rating(u8);
@@ -115,11 +122,9 @@ pub struct Credit {
 impl Default for Credit {
     fn default() -> Self {
         static BUILT_IN: LazyLock<Credit> = LazyLock::new(|| Credit {
-            default_costs: RatingTable::embedded(include_str!("../tables/default-costs.csv")),
-            current_spreads: RatingTable::embedded(include_str!("../tables/current-spreads.csv")),
-            long_term_spreads: RatingTable::embedded(include_str!(
-                "../tables/long-term-spreads.csv"
-            )),
+            default_costs: RatingTable::embedded(TABLES[0].1),
+            current_spreads: RatingTable::embedded(TABLES[1].1),
+            long_term_spreads: RatingTable::embedded(TABLES[2].1),
         });
         BUILT_IN.clone()
     }

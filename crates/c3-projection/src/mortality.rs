@@ -115,7 +115,7 @@ pub struct Improvement {
 impl Improvement {
     /// The built-in scale of this name.
     pub fn built_in(name: &str) -> Option<Self> {
-        let scale = || Arc::new(embedded(include_str!("../tables/g2.csv")).map(Scale::ByAge));
+        let scale = || Arc::new(embedded(G2).map(Scale::ByAge));
         (name == "g2").then(|| Self { scale: scale(), base_year: 2012, is_rounded: false })
     }
 
@@ -266,7 +266,11 @@ impl Mortality {
 /// The name of the 2012 Individual Annuity Reserving table.
 pub const IAR: &str = "2012-iar";
 
-const TABLES: [(&str, &str); 6] = [
+/// The text of Projection Scale G2.
+pub const G2: &str = include_str!("../tables/g2.csv");
+
+/// The name and the text of each built-in table.
+pub const TABLES: [(&str, &str); 6] = [
     ("2012-iam-period", include_str!("../tables/2012-iam-period.csv")),
     ("2012-iam-basic", include_str!("../tables/2012-iam-basic.csv")),
     ("1994-va-mgdb", include_str!("../tables/1994-va-mgdb.csv")),

@@ -33,15 +33,19 @@ pub struct Stress {
 /// Scales the multiplier's distance from 1, stopping at 0.
 fn stretch(dynamic: &mut DynamicLapse, multiple: f64) {
     let stretched = |multiplier: f64| (1.0 + multiple * (multiplier - 1.0)).max(0.0);
-    match dynamic {
+    let tables = match dynamic {
         DynamicLapse::Formula(formula) => {
             (formula.lower, formula.upper) = (stretched(formula.lower), stretched(formula.upper));
             formula.slope *= multiple;
+            return;
         }
-        DynamicLapse::Table(table) => {
-            table.points.iter_mut().for_each(|point| point.1 = stretched(point.1))
-        }
-    }
+        DynamicLapse::Table(table) => std::slice::from_mut(table),
+        DynamicLapse::ByPeriod(tables) => tables,
+    };
+    tables
+        .iter_mut()
+        .flat_map(|table| &mut table.points)
+        .for_each(|point| point.1 = stretched(point.1));
 }
 
 impl Stress {

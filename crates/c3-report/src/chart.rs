@@ -5,7 +5,7 @@ use plotters::prelude::*;
 use crate::{Cell, Table};
 
 /// The colors of lines, which stay apart in gray and to the color-blind.
-const COLORS: [RGBColor; 6] = [
+pub(crate) const COLORS: [RGBColor; 6] = [
     RGBColor(0x1d, 0x4e, 0x89),
     RGBColor(0xc2, 0x57, 0x1a),
     RGBColor(0x2e, 0x85, 0x6e),

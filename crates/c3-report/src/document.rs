@@ -30,6 +30,7 @@ pub(crate) enum Part {
     Text(String),
     Table(Table),
     Chart(Chart),
+    Waterfall(crate::waterfall::Waterfall),
 }
 
 impl Document {
@@ -44,8 +45,16 @@ impl Document {
 
     /// Stages `report.html` and `results.xlsx`.
     pub fn stage(&self, staged: &mut Staged) -> Result<(), WriteError> {
-        staged.add_with("report.html", |file| file.write_all(self.html()?.as_bytes()))?;
-        staged.add_with("results.xlsx", |file| {
+        self.stage_as(["report.html", "results.xlsx"], staged)
+    }
+
+    pub(crate) fn stage_as(
+        &self,
+        [page, workbook]: [&str; 2],
+        staged: &mut Staged,
+    ) -> Result<(), WriteError> {
+        staged.add_with(page, |file| file.write_all(self.html()?.as_bytes()))?;
+        staged.add_with(workbook, |file| {
             file.write_all(&self.workbook().map_err(std::io::Error::other)?)
         })
     }

@@ -4,6 +4,7 @@
 
 pub mod audit;
 mod by_contract;
+mod by_group;
 mod by_scenario;
 mod by_year;
 pub mod calibration;
@@ -15,6 +16,7 @@ mod frame;
 mod html;
 mod labels;
 pub mod manifest;
+pub mod movement;
 pub mod profit;
 pub mod rbc;
 pub mod scenario_files;
@@ -22,9 +24,11 @@ mod summary;
 mod table;
 pub mod text;
 pub mod valuation;
+mod waterfall;
 mod workbook;
 
 pub use by_contract::{ContractColumn, by_contract};
+pub use by_group::by_group;
 pub use by_scenario::by_scenario;
 pub use by_year::{by_year, phase1_by_year, write_by_year};
 pub use csv_file::Csv;

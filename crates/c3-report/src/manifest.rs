@@ -40,6 +40,9 @@ pub struct Manifest {
     pub command: Option<String>,
     pub valuation: Hashed,
     pub inputs: Vec<Hashed>,
+    /// Whether `valuation` is the run's own copy, with those of the inputs beside it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub inputs_kept: bool,
     pub outputs: Vec<Hashed>,
     pub valuation_text: String,
     pub resolved: Value,

@@ -100,6 +100,7 @@ impl Document {
                 row = match part {
                     Part::Table(table) => write_table(sheet, row, table)?,
                     Part::Chart(chart) => write_table(sheet, row, &chart.table())?,
+                    Part::Waterfall(chart) => write_table(sheet, row, &chart.table())?,
                     Part::Text(text) => {
                         sheet.merge_range(
                             row,

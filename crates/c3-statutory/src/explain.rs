@@ -88,22 +88,26 @@ impl Reducer<'_> {
                     backed.iter().enumerate().map(given).collect()
                 }
             };
+            let opening = || match ledger.retained.modco_reserve {
+                0.0 => cash_value(0),
+                held => cash_value(0) + Recorded::given("modco_reserve", 0, held),
+            };
             let mut greatest = None;
             let amount = |(month, &[surplus, discount]): (usize, &[Recorded; 2])| {
                 let held = if rule == Rule::Vm21 { surplus + cash_value(month) } else { surplus };
                 let deficiency = (years[0][0] - discount * held).named_in("deficiency", month);
                 let so_far = greatest.map_or(deficiency, |before| deficiency.max(before));
                 let mut amount =
-                    cash_value(0) + *greatest.insert(so_far.named_in("greatest_deficiency", month));
+                    opening() + *greatest.insert(so_far.named_in("greatest_deficiency", month));
                 if rule == Rule::Vm21 {
                     let deducted = match (reserves.deduction, reserves.equal_deduction) {
                         (0.0, 0.0) => zero,
                         (0.0, amount) => Recorded::input("maintenance_reserve", amount),
                         (share, _) => {
-                            Recorded::input("maintenance_reserve_share", share) * cash_value(0)
+                            Recorded::input("maintenance_reserve_share", share) * opening()
                         }
                     };
-                    amount = (amount - deducted).max(cash_value(0));
+                    amount = (amount - deducted).max(opening());
                 }
                 amount.named_in("amount", month)
             };

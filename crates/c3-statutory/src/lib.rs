@@ -19,6 +19,7 @@ mod standard_projection;
 mod standard_scenario;
 mod statement;
 mod surplus;
+mod tables;
 mod tail_weights;
 mod warning;
 mod year_end;
@@ -37,6 +38,7 @@ pub use standard_scenario::{
     Class, ContractStandard, Margins, Returns, StandardRun, StandardScenario, TracedRows,
 };
 pub use statement::{Detail, Line, Statement, Subject};
+pub use tables::built_in_tables;
 pub use tail_weights::TailWeights;
 pub use warning::{Warning, dollars, grouped, tail_warnings};
 pub use year_end::{YearEnd, YearEndTotals};

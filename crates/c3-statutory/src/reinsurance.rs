@@ -51,6 +51,9 @@ pub struct Treaty {
     pub premium_of_fees: f64,
     /// The most that the reinsurer pays in a projection year.
     pub annual_claim_cap: Option<f64>,
+    /// Whether it is modified coinsurance, under which the company keeps the ceded cash value and its assets.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_modified: bool,
 }
 
 const CLAIMS: [Flow; 3] = [Flow::WithdrawalClaims, Flow::DeathClaims, Flow::OtherClaims];
@@ -61,15 +64,18 @@ pub(crate) struct Retained {
     pub(crate) flows: CashFlows,
     /// Reinsurance premiums, by month from 0.
     pub(crate) premiums: Vec<f64>,
+    /// The ceded cash value that is kept under modified coinsurance, at the valuation date.
+    pub(crate) modco_reserve: f64,
 }
 
 impl Retained {
     pub(crate) fn all_of(flows: CashFlows) -> Self {
-        Self { premiums: vec![0.0; flows.months() + 1], flows }
+        Self { premiums: vec![0.0; flows.months() + 1], flows, modco_reserve: 0.0 }
     }
 
     pub(crate) fn add(&mut self, other: &Self) {
         self.flows.add(&other.flows);
+        self.modco_reserve += other.modco_reserve;
         self.premiums
             .iter_mut()
             .zip(&other.premiums)
@@ -106,6 +112,9 @@ impl Treaty {
         let claims: Vec<Flow> = CLAIMS.into_iter().filter(|&flow| self.covers(flow)).collect();
         if self.cession == Cession::Coinsurance {
             covered.iter().for_each(|&at| net[at].flows.add_share(-self.share, &gross[at]));
+        }
+        for &at in covered.iter().filter(|_| self.is_modified) {
+            net[at].modco_reserve += self.share * gross[at].cash_value(0);
         }
         let mut room = 0.0;
         for month in 1..=gross.first().map_or(0, CashFlows::months) {
@@ -157,7 +166,7 @@ impl Settings {
     /// An in-force row's cash value, after any coinsurance.
     pub fn cash_value(&self, side: Side, block: &Block, contract: &Contract) -> f64 {
         contract.count
-            * share_kept(self.treaties_on(side), contract.product)
+            * share_reserved(self.treaties_on(side), contract.product)
             * block.cash_value(contract)
     }
 }
@@ -168,6 +177,15 @@ pub(crate) fn share_kept(treaties: &[Treaty], product: usize) -> f64 {
         treaty.cession == Cession::Coinsurance && treaty.products.contains(&product)
     };
     treaties.iter().filter(coinsures).fold(1.0, |kept, treaty| kept - treaty.share)
+}
+
+/// The share of a product's cash value that the company holds: what it keeps, and what it cedes by modified coinsurance.
+pub(crate) fn share_reserved(treaties: &[Treaty], product: usize) -> f64 {
+    let is_kept = |treaty: &&Treaty| treaty.is_modified && treaty.products.contains(&product);
+    treaties
+        .iter()
+        .filter(is_kept)
+        .fold(share_kept(treaties, product), |held, treaty| held + treaty.share)
 }
 
 /// What treaties take of one product, for each dollar of it that is not coinsured. A cap on claims

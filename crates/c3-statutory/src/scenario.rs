@@ -210,7 +210,7 @@ impl<'a> Reducer<'a> {
     fn measure(&self, ledger: &Ledger<'_>) -> (SegmentResult, Surplus) {
         let Settings { ag43, c3p2, vm21, tax_rate, .. } = self.settings;
         let flows = &ledger.retained.flows;
-        let cash_value = flows.cash_value(0);
+        let cash_value = flows.cash_value(0) + ledger.retained.modco_reserve;
         let need = |surplus: &Surplus, holds_reserve: bool| {
             // VM-21 holds no working reserve, so only negative assets are a deficiency.
             let (deficiency, month) = surplus

@@ -73,8 +73,15 @@ impl Request<'_> {
                 })?;
                 (*block, settings.rules) =
                     (terms.block(block, &inputs.scenarios), vec![Rule::Vm21]);
-                let is_wanted = |row: &mut Contract| Some(row.id.as_str()) == self.contract;
-                let rows = block.contracts.extract_if(.., is_wanted).collect();
+            }
+            let is_wanted = |row: &Contract| Some(row.id.as_str()) == self.contract;
+            if self.is_prescribed
+                || block
+                    .contracts
+                    .iter()
+                    .any(|row| is_wanted(row) && row.details().cohorts.is_some())
+            {
+                let rows = block.contracts.extract_if(.., |row| is_wanted(row)).collect();
                 let cohorts = block.with_contracts(rows).by_cohort();
                 block.contracts.extend(cohorts.contracts);
             }
@@ -82,7 +89,7 @@ impl Request<'_> {
         Ok(rule)
     }
 
-    /// The place of the contract's row in the block; and in the standard projection, if it is split, each
+    /// The place of the contract's row in the block; and if it is split, each
     /// of its cohorts with whether it is that row.
     fn row(&self, inputs: &Valuation) -> Result<(Option<usize>, Cohorts), Error> {
         let all = inputs.annuities.as_ref().map_or(&[][..], |one| &one.block.contracts);
@@ -95,7 +102,7 @@ impl Request<'_> {
             inputs.annuities.iter().any(|one| one.block.benefit_type(&rows[0]).has_allowance());
         let cohorts: Vec<Cohort> = rows
             .iter()
-            .filter(|_| self.is_prescribed && has_allowance)
+            .filter(|_| rows.len() > 1 || self.is_prescribed && has_allowance)
             .map(|row| Cohort::of(row, rows))
             .collect();
         let names: Vec<String> = cohorts

@@ -33,6 +33,7 @@ pub(crate) fn of(
             &sources.file,
         )?,
         inputs: inputs.collect::<Result<_, _>>()?,
+        inputs_kept: false,
         outputs: Vec::new(),
         valuation_text: sources.text.clone(),
         resolved,

@@ -56,7 +56,7 @@ impl Model {
     /// A model with the keys of this TOML text.
     pub fn from_toml(text: &str) -> Result<Self, Error> {
         let supplied = BTreeMap::from([(NAME.into(), text.as_bytes().into())]).into();
-        Self::of(Input { file: NAME.into(), supplied })
+        Self::of(Input { file: NAME.into(), supplied, is_kept: false })
     }
 
     /// A model with the keys of this file. Its paths still start from the file's folder.
@@ -149,7 +149,7 @@ impl Model {
             .chain([(file.clone(), text.as_bytes().into())])
             .collect::<BTreeMap<_, _>>()
             .into();
-        let read = read(Input { file: file.clone(), supplied });
+        let read = read(Input { file: file.clone(), supplied, is_kept: false });
         BadInput::of_model(&file, &self.refused, read).map_err(Error::files)
     }
 }

@@ -13,8 +13,8 @@ use crate::calculation::Outcome;
 use crate::{Error, Table, TailMeasure};
 
 /// The CSV files that a run may write.
-pub(crate) const TABLES: [&str; 4] =
-    ["by_scenario.csv", "by_year.csv", "by_contract.csv", "c3p1_by_year.csv"];
+pub(crate) const TABLES: [&str; 5] =
+    ["by_scenario.csv", "by_year.csv", "by_contract.csv", "c3p1_by_year.csv", "by_group.csv"];
 
 /// A set of rules that a valuation may ask for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -56,12 +56,16 @@ pub(crate) struct Tables {
     by_year: Vec<ScenarioResult>,
     by_contract: Option<Table>,
     phase1_by_year: Option<Table>,
+    by_group: Option<Table>,
 }
 
 impl Tables {
     pub(crate) fn new(inputs: &c3_model::Valuation, outcome: Outcome) -> Self {
-        let (by_year, columns) =
-            outcome.annuities.map(|one| (one.by_scenario, one.by_contract)).unwrap_or_default();
+        let (by_year, columns, worst) = outcome
+            .annuities
+            .map(|one| (one.by_scenario, one.by_contract, one.in_the_worst.1))
+            .unwrap_or_default();
+        let grouped = inputs.annuities.as_ref().filter(|one| !one.groupings.is_empty());
         let allocated = inputs.annuities.as_ref().filter(|_| !columns.is_empty());
         let phase1_by_year = inputs.phase1.as_ref().map(|phase1| {
             let names: Vec<&str> =
@@ -76,6 +80,9 @@ impl Tables {
             )),
             by_contract: allocated
                 .map(|annuities| Table(c3_report::by_contract(&annuities.block, &columns))),
+            by_group: grouped.map(|one| {
+                Table(c3_report::by_group(&one.block, &one.groupings, &columns, &worst))
+            }),
             by_year,
             phase1_by_year,
         }
@@ -88,6 +95,7 @@ impl Tables {
             !self.by_year.is_empty(),
             self.by_contract.is_some(),
             self.phase1_by_year.is_some(),
+            self.by_group.is_some(),
         ];
         TABLES.into_iter().zip(present).filter(|&(_, is_there)| is_there).map(|(name, _)| name)
     }
@@ -97,6 +105,7 @@ impl Tables {
             "by_year.csv" => return write_by_year(&self.by_year, out),
             "by_contract.csv" => self.by_contract.as_ref(),
             "c3p1_by_year.csv" => self.phase1_by_year.as_ref(),
+            "by_group.csv" => self.by_group.as_ref(),
             _ => Some(&self.by_scenario),
         };
         table.iter().try_for_each(|table| out.write_all(table.0.csv().as_bytes()))
@@ -176,6 +185,11 @@ impl Results {
     /// The columns of `by_contract.csv`, if reserves were allocated.
     pub fn by_contract(&self) -> Option<&Table> {
         self.tables.by_contract.as_ref()
+    }
+
+    /// The columns of `by_group.csv`, if there are plans or a `group_by`.
+    pub fn by_group(&self) -> Option<&Table> {
+        self.tables.by_group.as_ref()
     }
 
     /// The columns of `c3p1_by_year.csv`, if Phase I was asked for.

@@ -3,11 +3,11 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use c3_input::BadInput;
+use c3_input::{BadInput, Input};
 use c3_report::manifest::{self, Hashed, Manifest, sha256_of};
 use serde_json::Value;
 
-use crate::Error;
+use crate::{Error, Valuation};
 
 pub(crate) struct Stored {
     pub(crate) folder: PathBuf,
@@ -15,6 +15,8 @@ pub(crate) struct Stored {
     is_manifest_whole: bool,
     /// Where its valuation file should be now.
     pub(crate) valuation: PathBuf,
+    /// Whether that is the run's own copy.
+    is_kept: bool,
 }
 
 fn change(path: &Path, file: &Hashed) -> Option<String> {
@@ -38,15 +40,29 @@ impl Stored {
             Manifest::parse(&bytes).map_err(|cause| bad_file(&path, cause))?;
         Ok(Self {
             valuation: folder.join(&manifest.valuation.path),
+            is_kept: manifest.inputs_kept,
             folder: folder.into(),
             manifest,
             is_manifest_whole,
         })
     }
 
+    /// Looks for the inputs beside this valuation file instead.
+    pub(crate) fn move_to(&mut self, valuation: &Path) {
+        (self.valuation, self.is_kept) = (valuation.into(), false);
+    }
+
     /// Where one of its inputs should be now.
     pub(crate) fn input(&self, stated: &str) -> PathBuf {
-        self.valuation.with_file_name(stated.replace('\\', "/"))
+        match self.is_kept {
+            true => self.valuation.with_file_name(c3_input::kept_path(stated)),
+            false => self.valuation.with_file_name(stated.replace('\\', "/")),
+        }
+    }
+
+    /// Its valuation, from the files as they are now.
+    pub(crate) fn read(&self) -> Result<Valuation, Error> {
+        Valuation::of(Input { is_kept: self.is_kept, ..Input::from(&self.valuation) })
     }
 
     /// A sentence for each result file that is not as it was written.

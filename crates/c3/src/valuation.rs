@@ -52,7 +52,11 @@ pub struct Valuation {
 impl Valuation {
     /// Reads a valuation file and every file that it names. The error holds all their faults.
     pub fn read(file: impl AsRef<Path>) -> Result<Self, Error> {
-        let (inputs, sources) = c3_input::read_valuation(&file).map_err(Error::files)?;
+        Self::of((&file).into())
+    }
+
+    pub(crate) fn of(input: c3_input::Input) -> Result<Self, Error> {
+        let (inputs, sources) = c3_input::read_valuation(input).map_err(Error::files)?;
         Ok(Self { inputs, sources })
     }
 

@@ -13,7 +13,7 @@ use crate::results::Tables;
 use crate::stored::{Stored, figure};
 
 /// The columns that say which row of a result table it is.
-const KEYS: [&str; 4] = ["scenario", "portfolio", "year", "contract_id"];
+const KEYS: [&str; 6] = ["grouping", "group", "scenario", "portfolio", "year", "contract_id"];
 
 /// The first scenario, whose curve values the assets; each rule set's worst; and others evenly spaced.
 fn sample(numbers: &[u32], summary: &Value, count: usize) -> Vec<usize> {
@@ -36,6 +36,7 @@ fn sample(numbers: &[u32], summary: &Value, count: usize) -> Vec<usize> {
 fn cut_down(inputs: &mut c3_model::Valuation, places: &[usize]) -> &'static [&'static str] {
     inputs.scenarios = inputs.scenarios.select(places);
     inputs.phase1.iter_mut().for_each(|phase1| phase1.scoring.measure = None);
+    inputs.annuities.iter_mut().for_each(|annuities| annuities.groupings.clear());
     let Some(settings) = inputs.annuities.as_mut().map(|annuities| &mut annuities.settings) else {
         return &[];
     };
@@ -105,7 +106,7 @@ pub(crate) fn project_again(
     count: Option<usize>,
     engine: Engine<'_>,
 ) -> Result<Again, Error> {
-    let mut inputs = crate::Valuation::read(&stored.valuation)?.inputs;
+    let mut inputs = stored.read()?.inputs;
     let (summary, mut differences) = (stored.summary()?, Vec::new());
     let places = count.map(|count| sample(inputs.scenarios.numbers(), &summary, count));
     let unchecked = places.map_or(&[][..], |places| cut_down(&mut inputs, &places));

@@ -4,7 +4,6 @@ use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use c3_aggregate::Level;
-use c3_projection::Steps;
 use jiff::civil::Date;
 use toml::Spanned;
 use toml::de::DeValue;
@@ -101,31 +100,8 @@ impl<'a> Item<'a> {
         self.list().iter().map(Self::number).collect()
     }
 
-    /// One number, a table such as `{ 55 = 0.04, 65 = 0.05 }`, or for years a list.
-    pub(crate) fn steps(&self) -> Steps {
-        let mut steps: Vec<(u32, f64)> = Vec::new();
-        if self.is_table() {
-            for (from, rate) in self.section().entries() {
-                match from.parse() {
-                    Ok(from) if steps.iter().any(|step| step.0 == from) => {
-                        rate.fault("this is given twice")
-                    }
-                    Ok(from @ 0..=2200) => steps.push((from, rate.number())),
-                    _ => {
-                        rate.fault("the key must be a whole age or year");
-                        return Steps::default();
-                    }
-                }
-            }
-        } else if self.spec.quantity().1 == Some(By::Year) && self.is_list() {
-            steps.extend((1..).zip(self.numbers()));
-        } else {
-            steps.push((0, self.number()));
-        }
-        if steps.is_empty() {
-            self.fault("needs at least one rate");
-        }
-        Steps::new(steps)
+    pub(crate) fn quantity_and_by(&self) -> (Quantity, Option<By>) {
+        self.spec.quantity()
     }
 
     pub(crate) fn whole(&self) -> u32 {
@@ -187,7 +163,10 @@ impl<'a> Item<'a> {
     /// A path, which is relative to the file that names it.
     pub(crate) fn path(&self) -> Option<PathBuf> {
         let folder = self.document.file.parent().unwrap_or(Path::new(""));
-        let path = folder.join(self.text()?.replace('\\', "/"));
+        let path = match self.findings().sources.borrow().is_kept {
+            true => folder.join(crate::kept_path(self.text()?)),
+            false => folder.join(self.text()?.replace('\\', "/")),
+        };
         let named = (self.name.clone(), self.text()?.to_owned(), path.clone());
         self.findings().sources.borrow_mut().named.push(named);
         Some(path)
@@ -202,9 +181,13 @@ impl<'a> Item<'a> {
     }
 
     pub(crate) fn section(&self) -> Section<'a> {
+        self.section_as(self.spec)
+    }
+
+    pub(crate) fn section_as(&self, spec: &'static Spec) -> Section<'a> {
         let table = self.expected("a table of keys", self.value.get_ref().as_table());
         let (name, offset) = (self.name.clone(), self.value.span().start);
-        let section = Section::new(self.document, name, offset, table, self.spec);
+        let section = Section::new(self.document, name, offset, table, spec);
         if table.is_none() {
             section.skip_the_rest();
         }

@@ -82,11 +82,10 @@ impl Document<'_> {
     fn fault(&self, offset: usize, key: &str, cause: String) {
         let (line, column) = self.line_and_column(offset);
         self.findings.add(Fault {
-            file: self.file.into(),
             line: Some(line),
             column: Some(column.to_string()),
             key: (!key.is_empty()).then(|| key.to_owned()),
-            cause,
+            ..Fault::new(self.file, cause)
         });
     }
 }

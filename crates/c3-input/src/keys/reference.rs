@@ -141,6 +141,9 @@ impl Page {
     }
 
     fn value(&mut self, spec: &'static Spec) -> String {
+        if matches!(spec, Spec::Steps(..) | Spec::Term(..)) {
+            self.linked.push(&crate::rates::COLUMN);
+        }
         let steps = |quantity, by| {
             let by = match by {
                 By::Year => "year",

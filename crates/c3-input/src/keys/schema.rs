@@ -40,13 +40,13 @@ fn words(words: &[&str]) -> Value {
     json!({ "anyOf": [{ "enum": listed }, { "type": "string", "pattern": pattern }] })
 }
 
-fn steps(quantity: Quantity, by: By) -> Vec<Value> {
+fn steps(quantity: Quantity, by: By, definitions: &mut Map<String, Value>) -> Vec<Value> {
     let rate = number(quantity);
     let table = json!({
         "type": "object", "propertyNames": { "pattern": "^[0-9]+$" }, "additionalProperties": rate
     });
     let list = (by == By::Year).then(|| json!({ "type": "array", "items": rate }));
-    [rate, table].into_iter().chain(list).collect()
+    [rate, table, values(&crate::rates::COLUMN, definitions)].into_iter().chain(list).collect()
 }
 
 fn values(spec: &'static Spec, definitions: &mut Map<String, Value>) -> Value {
@@ -58,13 +58,13 @@ fn values(spec: &'static Spec, definitions: &mut Map<String, Value>) -> Value {
         Spec::Off => json!({ "const": false }),
         Spec::Text | Spec::Path | Spec::Date => json!({ "type": "string" }),
         Spec::Words(known) => words(&known.words()),
-        Spec::Steps(quantity, by) => json!({ "anyOf": steps(quantity, by) }),
+        Spec::Steps(quantity, by) => json!({ "anyOf": steps(quantity, by, definitions) }),
         Spec::Term(quantity, by) => {
             let own = json!({
                 "type": "object", "required": ["column"], "additionalProperties": false,
-                "properties": { "column": { "type": "string" }, "default": { "anyOf": steps(quantity, by) } },
+                "properties": { "column": { "type": "string" }, "default": { "anyOf": steps(quantity, by, definitions) } },
             });
-            json!({ "anyOf": ([steps(quantity, by), vec![own]].concat()) })
+            json!({ "anyOf": ([steps(quantity, by, definitions), vec![own]].concat()) })
         }
         Spec::List(each) => {
             let each = values(each, definitions);
@@ -78,8 +78,10 @@ fn values(spec: &'static Spec, definitions: &mut Map<String, Value>) -> Value {
         }
         Spec::Keys(_) => table(spec, definitions),
         Spec::Titled(title, ..) => {
-            let defined = table(spec, definitions);
-            definitions.insert(anchor(title), defined);
+            if !definitions.contains_key(&anchor(title)) {
+                let defined = table(spec, definitions);
+                definitions.insert(anchor(title), defined);
+            }
             // Draft 7 ignores whatever stands beside a reference.
             json!({ "allOf": [{ "$ref": format!("#/definitions/{}", anchor(title)) }] })
         }

@@ -19,16 +19,43 @@ impl Table<'_> {
     }
 
     pub(super) fn places(&self, name: &str) -> impl Iterator<Item = usize> {
-        let key = squashed(self.mapped(name).map_or(name, String::as_str));
+        self.places_of(self.mapped(name).map_or(name, String::as_str))
+    }
+
+    fn places_of(&self, theirs: &str) -> impl Iterator<Item = usize> + use<'_> {
+        let key = squashed(theirs);
         (0..self.keys.len()).filter(move |&at| self.keys[at] == key)
+    }
+
+    /// Whether the file has this column, or the user says that it does.
+    pub(crate) fn has(&self, name: &str) -> bool {
+        self.mapped(name).is_some() || self.places_of(name).next().is_some()
     }
 
     /// The column of this name, in any case and spacing, or the one that the user maps to it.
     pub(crate) fn column(&mut self, name: &str) -> Option<Column> {
+        let columns = self.columns(name);
+        if columns.len() > 1 {
+            self.header_fault(
+                name,
+                "several columns are mapped to this one, which only a fund allows",
+            );
+        }
+        columns.first().copied()
+    }
+
+    /// The same, where the user may map several to it.
+    pub(crate) fn columns(&mut self, name: &str) -> Vec<Column> {
         let name = normalized(name);
-        let mapped = self.mapped(&name);
+        let mapped = self.layout.columns.iter().filter(|(ours, _)| *ours == name);
+        let mapped = Vec::from_iter(mapped.map(|(_, theirs)| Some(theirs.clone())));
+        let sought = if mapped.is_empty() { vec![None] } else { mapped };
+        sought.into_iter().filter_map(|theirs| self.find(name.clone(), theirs.as_ref())).collect()
+    }
+
+    fn find(&mut self, name: String, mapped: Option<&String>) -> Option<Column> {
         let sought = mapped.map_or(name.clone(), |theirs| normalized(theirs));
-        let places: Vec<usize> = self.places(&name).collect();
+        let places: Vec<usize> = self.places_of(&sought).collect();
         match (places.len(), mapped) {
             (0, Some(theirs)) => self.header_fault(
                 theirs,

@@ -74,7 +74,7 @@ impl TableFile {
     pub(crate) const KEYS: Spec = keys! {
         # "A table's file", "These keys say where an [input table](input-tables.md) is, and how it is laid out.";
         "file": Path, Required, "The file";
-        "columns": Named(&Text), Else("our own names"), "The file's name for each of our columns, as in `{ contract_id = \"PolicyNo\" }`";
+        "columns": Named(&List(&Text)), Else("our own names"), "The file's name for each of our columns, as in `{ contract_id = \"PolicyNo\" }`. A fund may have several, which are added up";
         "values": Named(&Named(&Text)), Else("none"), "What a column's codes mean, as in `{ sex = { 1 = \"M\", 2 = \"F\" } }`";
         "units": Either(&[Words(&Unit::NAMED), Named(&Words(&Unit::NAMED))]), Else("decimals"), "The unit of every column of rates, or of each column named";
         "ignore": List(&Text), Else("none"), "The columns that you know to be unused. A name may end in `*`";
@@ -96,6 +96,10 @@ impl TableFile {
                 |(key, item): &(&str, Item<'_>)| Some(((*key).to_owned(), item.text()?.to_owned()));
             section.entries().iter().filter_map(pair).collect()
         };
+        let mapped = |(ours, item): &(&str, Item<'_>)| {
+            let theirs = item.list().into_iter().filter_map(|name| name.text());
+            Vec::from_iter(theirs.map(|theirs| (normalized(ours), theirs.to_owned())))
+        };
         let codes = |(name, item): (&str, Item<'_>)| {
             (normalized(name), pairs(item.section()).into_iter().collect())
         };
@@ -111,10 +115,7 @@ impl TableFile {
             units,
             unit_of_rates,
             ignored: ignored.iter().filter_map(|item| item.text().map(squashed)).collect(),
-            columns: pairs(section.section("columns"))
-                .into_iter()
-                .map(|(ours, theirs)| (normalized(&ours), theirs))
-                .collect(),
+            columns: section.section("columns").entries().iter().flat_map(mapped).collect(),
             values: section.section("values").entries().into_iter().map(codes).collect(),
             form: Form::from_keys(section),
             path: section.get("file")?.path()?,

@@ -28,7 +28,7 @@ use crate::findings::{Findings, quoted, short_name};
 use crate::{limits, text};
 
 /// A column that a table has.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Column(usize);
 
 /// A column that only some rows need.
@@ -127,6 +127,7 @@ impl<'a> Table<'a> {
     fn open(layout: &TableFile, expected: &[&str], findings: &'a Findings) -> Option<Self> {
         let file = &layout.path;
         findings.sources.borrow_mut().open(file);
+        findings.sheets.borrow_mut().remove(file);
         let unreadable =
             |cause: String| findings.file_fault(file, format!("cannot be read: {cause}"));
         let (mut records, title_rows) = match findings.supplied(file) {
@@ -161,6 +162,9 @@ impl<'a> Table<'a> {
         }
         let mut header: Vec<String> =
             records.record.iter().map(|name| text::decode(name).trim().to_owned()).collect();
+        if let Some(sheet) = records.sheet() {
+            findings.sheets.borrow_mut().insert(file.clone(), (sheet.name.clone(), header.clone()));
+        }
         let named_width = header.iter().rposition(|name| !name.is_empty()).map_or(0, |at| at + 1);
         if expected.is_empty() || header.len() > limits::COLUMNS {
             header.truncate(named_width);
@@ -226,6 +230,11 @@ impl<'a> Table<'a> {
     /// For a table whose every row has a date or a code in this column, so that a row of totals can be told from them.
     pub(crate) fn without_totals(self, never_totaled: &'static str) -> Self {
         Self { never_totaled: Some(never_totaled), ..self }
+    }
+
+    /// A column's name as the file writes it.
+    pub(crate) fn name_of(&self, Column(at): Column) -> &str {
+        &self.header[at]
     }
 
     /// All but the empty columns and the ignored ones.

@@ -18,6 +18,7 @@ pub(super) fn is_workbook(start: &[u8]) -> bool {
 }
 
 pub(super) struct Sheet {
+    pub(super) name: String,
     pub(super) text: Rc<[u8]>,
     /// In the order of their first rows.
     pub(super) flaws: Vec<Flaw>,
@@ -181,7 +182,7 @@ impl Workbook<'_> {
             end,
         }));
         flaws.sort_by_key(|flaw| flaw.start);
-        Ok(Sheet { text: grid.text.into(), flaws, counts_from_1904 })
+        Ok(Sheet { name: name.into(), text: grid.text.into(), flaws, counts_from_1904 })
     }
 }
 
@@ -218,6 +219,11 @@ pub(super) fn read(file: impl Read, form: &Form) -> Result<Sheet, String> {
             ));
         }
     }
-    let empty = || Sheet { text: Rc::default(), flaws: Vec::new(), counts_from_1904: false };
+    let empty = || Sheet {
+        name: String::new(),
+        text: Rc::default(),
+        flaws: Vec::new(),
+        counts_from_1904: false,
+    };
     Ok(found.map_or_else(empty, |(_, sheet)| sheet))
 }

@@ -1,4 +1,4 @@
-//! `[assumptions]`, and a product's own, which replace them key by key.
+//! `[assumptions]`, and those of a product, plan or rider, which replace them key by key.
 
 use std::sync::Arc;
 
@@ -8,14 +8,33 @@ use c3_projection::va::{Assumptions, Benefit, DynamicLapse, LapseFormula, Moneyn
 
 use c3_statutory::rules::vm21::Edition;
 
+use super::start_ages::{SPREAD, StartAges};
+use crate::keys::declare::By;
 use crate::keys::{Item, Section, Spec, keys};
 use crate::limits;
 use crate::mortality::{ANNUITY_TABLE, MORTALITY, read_annuity_table, read_mortality_keys};
+use crate::quantity::Quantity;
+use crate::rates::{Points, RateTable, SOURCE};
+
+const MULTIPLES: Spec = keys! {
+    # "Mortality multiples", "These go by a [contract's type](standard-projection.md#a-contracts-type) at the valuation date, and by each life's sex and attained age.";
+    "other": BY_SEX, Required, "The multiples of contracts that have none below";
+    "living": BY_SEX, Else("`other`"), "Those with a living benefit";
+    "rollup": BY_SEX, Else("`other`"), "Those with only a GMDB that still grows";
+    ("file" = ""): SOURCE;
+};
+
+const BY_SEX: Spec = keys! {
+    "male female": Either(&[Steps(Q::MULTIPLE, Age), Text]), Required, "The multiples, or with `file` the name of their column";
+};
+
+const PERIODS: [&str; 3] = ["in_charge_period", "first_year_after", "later"];
 
 const OWN_MORTALITY: Spec = keys! {
     # "Variable annuities' mortality", "Section 11 of VM-21 applies its factors to `2012-iam-basic` with `g2`.";
     ..: MORTALITY;
     "factors": Words(&[("vm21-2026", Edition::Of2026), ("vm21-2024", Edition::Of2024)]), Else("none"), "The Fx of VM-21's Table 11.1, by each contract's type";
+    "multiples": MULTIPLES, Else("none"), "Your own further multiples by age, sex and kind of rider, in place of `factors`";
 };
 
 const LAPSE_FORMULA: Spec = keys! {
@@ -27,13 +46,15 @@ const LAPSE_FORMULA: Spec = keys! {
 
 const LAPSE_TABLE: Spec = keys! {
     # "A dynamic lapse table", "The multiplier is level outside the [table's](features.md#lapses-by-table) points.";
-    "moneyness": List(&Number(Q::between(-100.0, 100.0))), Required, "Rising ratios of guarantee to account";
-    "multiplier": List(&Number(Q::MULTIPLE)), Required, "The multiplier at each";
+    "moneyness": List(&Number(Q::between(-100.0, 100.0))), Else("required without `file`"), "Rising ratios of guarantee to account";
+    "multiplier": Either(&[List(&Number(Q::MULTIPLE)), Text]), Else("required without the next three"), "The multiplier at each, or with `file` the name of their column";
+    "in_charge_period first_year_after later": Either(&[List(&Number(Q::MULTIPLE)), Text]), Else("`multiplier`"), "The same in the surrender charge period, in the shock year after it, and later. A product with no charges takes `later`";
     "interpolate": Flag, No, "Whether it runs in straight lines, and not in steps";
+    ("file" = ""): SOURCE;
 };
 
 pub(super) const KEYS: Spec = keys! {
-    # "Assumptions", "A product's own `assumptions` replace those at the top of the file, key by key.";
+    # "Assumptions", "Those of a product or plan replace those at the top of the file, key by key. A death rider's replace those in turn, and a living rider's come last.";
     "mortality": OWN_MORTALITY, Else("required here or in each product"), "Expected mortality";
     "lapse": Steps(Q::SHARE, Year), Else("required here or in each product"), "Base lapse rates";
     "dynamic_lapse": Either(&[LAPSE_FORMULA, LAPSE_TABLE, Off]), Else("none"), "A multiplier of the base rates by in-the-moneyness. `false` switches it off for a product";
@@ -42,6 +63,7 @@ pub(super) const KEYS: Spec = keys! {
     "utilization|utilisation": Steps(Q::SHARE, Age), Is(1.0), "The share of the guaranteed withdrawal that is taken";
     "excess_withdrawal": Number(Q::SHARE), Is(0.0), "The share of the account withdrawn each year on top of guaranteed withdrawals";
     "withdrawal_start_age": Whole(0, limits::AGE), Else("required where the in-force column is blank"), "The age at the first guaranteed withdrawal";
+    "withdrawal_start": SPREAD, Else("`withdrawal_start_age`"), "Several such ages, with the share who start at each";
     "income_election": Number(Q::SHARE), Else("required for a GMIB"), "The share who take the benefit on an anniversary when it is worth more than the account";
     "annuity_table": ANNUITY_TABLE, Else("required for a GMIB or a payout annuity"), "The mortality that prices the annuity. The statutory table is `2012-iar`";
     "expense_per_contract": Number(Q::AMOUNT), Is(0.0), "The yearly expense for each contract";
@@ -49,110 +71,160 @@ pub(super) const KEYS: Spec = keys! {
     "expense_on_account": Number(Q::FEE), Is(0.0), "The yearly expense as a share of the account";
 };
 
-/// The assumptions that have been given so far.
+type Factors = Option<[Arc<BySex<Steps>>; 3]>;
+
+/// The assumptions that one section gives.
 #[derive(Clone, Default)]
 pub(super) struct Given {
-    mortality: Option<Mortality>,
+    mortality: Option<(Mortality, Factors)>,
     annuity_table: Option<Mortality>,
     lapse: Option<Steps>,
+    dynamic_lapse: Option<Option<DynamicLapse>>,
     income_election: Option<f64>,
-    pub(super) withdrawal_start_age: Option<u32>,
-    /// Those that have defaults.
-    others: Assumptions,
+    pub(super) start_ages: Option<StartAges>,
+    /// Those of [`BY_AGE`] and [`NUMBERS`].
+    by_age: [Option<Steps>; 2],
+    numbers: [Option<f64>; 5],
 }
 
+const BY_AGE: [&str; 2] = ["partial_withdrawal", "utilization"];
+const NUMBERS: [&str; 5] = [
+    "excess_withdrawal",
+    "lapse_while_withdrawing",
+    "expense_per_contract",
+    "expense_inflation",
+    "expense_on_account",
+];
+
 impl Given {
-    /// The section's assumptions. Those that it lacks are the `general` ones, or else the defaults.
-    pub(super) fn read(section: &Section<'_>, general: Option<&Self>) -> Self {
-        let earlier = general.cloned().unwrap_or_default();
-        let old = &earlier.others;
-        let is_kept = |key| general.is_some() && section.get(key).is_none();
-        let number = |key, old| if is_kept(key) { old } else { section.number(key) };
-        let by_age = |key, old: &Steps| if is_kept(key) { old.clone() } else { section.steps(key) };
-        let (mortality, factors) =
-            section.get("mortality").map(|item| read_own_mortality(&item)).unzip();
+    /// The general assumptions have the defaults too.
+    pub(super) fn read(section: &Section<'_>, is_general: bool) -> Self {
+        let is_wanted = |key| section.get(key).is_some() || is_general;
         Self {
-            mortality: mortality.or(earlier.mortality),
-            annuity_table: (section.get("annuity_table").map(|item| read_annuity_table(&item)))
-                .or(earlier.annuity_table),
-            lapse: section.get("lapse").map(|item| item.steps()).or(earlier.lapse),
-            income_election: section.optional("income_election").or(earlier.income_election),
-            withdrawal_start_age: section
-                .optional_whole("withdrawal_start_age")
-                .or(earlier.withdrawal_start_age),
-            others: Assumptions {
-                mortality_factors: factors.unwrap_or(old.mortality_factors.clone()),
-                dynamic_lapse: (section.get("dynamic_lapse"))
-                    .map_or(old.dynamic_lapse.clone(), |item| read_dynamic_lapse(&item)),
-                partial_withdrawal: by_age("partial_withdrawal", &old.partial_withdrawal),
-                utilization: by_age("utilization", &old.utilization),
-                excess_withdrawal: number("excess_withdrawal", old.excess_withdrawal),
-                lapse_while_withdrawing: number(
-                    "lapse_while_withdrawing",
-                    old.lapse_while_withdrawing,
-                ),
-                expense_per_contract: number("expense_per_contract", old.expense_per_contract),
-                expense_inflation: number("expense_inflation", old.expense_inflation),
-                expense_on_account: number("expense_on_account", old.expense_on_account),
-                ..Assumptions::default()
-            },
+            mortality: section.get("mortality").map(|item| read_own_mortality(&item)),
+            annuity_table: section.get("annuity_table").map(|item| read_annuity_table(&item)),
+            lapse: section.get("lapse").map(|item| item.steps()),
+            dynamic_lapse: section.get("dynamic_lapse").map(|item| read_dynamic_lapse(&item)),
+            income_election: section.optional("income_election"),
+            start_ages: StartAges::read(section),
+            by_age: BY_AGE.map(|key| is_wanted(key).then(|| section.steps(key))),
+            numbers: NUMBERS.map(|key| is_wanted(key).then(|| section.number(key))),
+        }
+    }
+
+    /// These, with each that `own` gives replaced.
+    pub(super) fn under(&self, own: &Self) -> Self {
+        fn either<T: Clone>(own: &Option<T>, general: &Option<T>) -> Option<T> {
+            own.as_ref().or(general.as_ref()).cloned()
+        }
+        Self {
+            mortality: either(&own.mortality, &self.mortality),
+            annuity_table: either(&own.annuity_table, &self.annuity_table),
+            lapse: either(&own.lapse, &self.lapse),
+            dynamic_lapse: either(&own.dynamic_lapse, &self.dynamic_lapse),
+            income_election: own.income_election.or(self.income_election),
+            start_ages: either(&own.start_ages, &self.start_ages),
+            by_age: std::array::from_fn(|at| either(&own.by_age[at], &self.by_age[at])),
+            numbers: std::array::from_fn(|at| own.numbers[at].or(self.numbers[at])),
         }
     }
 
     /// The assumptions of a product, which must have all that apply to its benefit.
-    pub(super) fn for_product(
-        self,
-        product: &Section<'_>,
-        benefit: Option<&Benefit>,
-    ) -> Assumptions {
-        fn needed<T: Default>(
-            product: &Section<'_>,
-            applies: bool,
-            key: &str,
-            given: Option<T>,
-        ) -> T {
-            if applies && given.is_none() {
+    pub(super) fn for_product(self, product: &Item<'_>, benefit: Option<&Benefit>) -> Assumptions {
+        fn needed<T: Default>(product: &Item<'_>, applies: bool, key: &str, given: Option<T>) -> T {
+            if applies && given.is_none() && product.is_table() {
                 product.fault(format!("needs `{key}`, in [assumptions] or in its own assumptions"));
             }
             given.unwrap_or_default()
         }
         let is_income = matches!(benefit, Some(Benefit::Income { .. }));
+        let has_annuity = is_income || matches!(benefit, Some(Benefit::Payout { .. }));
+        let (mortality, mortality_factors) = needed(product, true, "mortality", self.mortality);
+        let [partial_withdrawal, utilization] = self.by_age.map(Option::unwrap_or_default);
+        let [
+            excess_withdrawal,
+            lapse_while_withdrawing,
+            expense_per_contract,
+            expense_inflation,
+            expense_on_account,
+        ] = self.numbers.map(Option::unwrap_or_default);
         Assumptions {
-            mortality: needed(product, true, "mortality", self.mortality),
+            mortality,
+            mortality_factors,
             lapse: needed(product, true, "lapse", self.lapse),
-            annuity_table: needed(
-                product,
-                is_income || matches!(benefit, Some(Benefit::Payout { .. })),
-                "annuity_table",
-                self.annuity_table,
-            ),
+            annuity_table: needed(product, has_annuity, "annuity_table", self.annuity_table),
             income_election: needed(product, is_income, "income_election", self.income_election),
-            ..self.others
+            dynamic_lapse: self.dynamic_lapse.flatten(),
+            partial_withdrawal,
+            utilization,
+            excess_withdrawal,
+            lapse_while_withdrawing,
+            expense_per_contract,
+            expense_inflation,
+            expense_on_account,
+            ..Assumptions::default()
         }
     }
 }
 
-/// The key `mortality`, which here may take the factors of VM-21's Table 11.1.
-fn read_own_mortality(item: &Item<'_>) -> (Mortality, Option<[Arc<BySex<Steps>>; 3]>) {
+/// The key `mortality`, which here may have multiples by type of contract.
+fn read_own_mortality(item: &Item<'_>) -> (Mortality, Factors) {
     let section = item.section();
-    let edition = section.optional_choice("factors");
-    (
-        read_mortality_keys(&section),
-        edition.map(|edition| c3_statutory::mortality_factors(edition).map(Arc::new)),
-    )
+    let prescribed = section
+        .optional_choice("factors")
+        .map(|edition| c3_statutory::mortality_factors(edition).map(Arc::new));
+    let own = section.get("multiples").map(|item| {
+        if prescribed.is_some() {
+            item.fault("takes the place of `factors`; give only one");
+        }
+        read_multiples(&item.section())
+    });
+    (read_mortality_keys(&section), own.or(prescribed))
+}
+
+fn read_multiples(section: &Section<'_>) -> [Arc<BySex<Steps>>; 3] {
+    let table = section.has("file").then(|| RateTable::read(section)).flatten();
+    let by_sex = |key| {
+        let keys = section.get(key)?.section();
+        let steps = |sex| match (keys.get(sex), &table) {
+            (Some(item), Some(table)) if item.is_text() => {
+                table.steps(&item, Quantity::MULTIPLE, Some(By::Age))
+            }
+            (item, _) => item.map(|item| item.steps()).unwrap_or_default(),
+        };
+        Some(Arc::new(BySex { male: steps("male"), female: steps("female") }))
+    };
+    let other = by_sex("other").unwrap_or_default();
+    [by_sex("living").unwrap_or(other.clone()), by_sex("rollup").unwrap_or(other.clone()), other]
 }
 
 fn read_dynamic_lapse(item: &Item<'_>) -> Option<DynamicLapse> {
     if item.is_false() {
         return None;
     }
-    let section = item.section();
-    if item.has_key("moneyness") || item.has_key("multiplier") {
-        let table = read_moneyness_table(&section, "moneyness", "multiplier");
-        return Some(DynamicLapse::Table(MoneynessTable {
-            interpolate: section.flag("interpolate"),
-            ..table
-        }));
+    let (section, by_period) = (item.section(), PERIODS.iter().any(|key| item.has_key(key)));
+    if by_period
+        || ["moneyness", "multiplier", "interpolate", "file"].iter().any(|key| item.has_key(key))
+    {
+        let (file, interpolate) =
+            (item.has_key("file").then(|| RateTable::read(&section)), section.flag("interpolate"));
+        let table = |key| {
+            let Some(file) = &file else {
+                return MoneynessTable {
+                    interpolate,
+                    ..read_moneyness_table(&section, "moneyness", key)
+                };
+            };
+            let column = section.need(key).zip(file.as_ref());
+            let points = column
+                .and_then(|(item, file)| file.column(&item, Quantity::MULTIPLE, Points::Moneyness));
+            MoneynessTable { points: points.unwrap_or_default(), interpolate }
+        };
+        return Some(if by_period {
+            DynamicLapse::ByPeriod(PERIODS.map(table))
+        } else {
+            DynamicLapse::Table(table("multiplier"))
+        });
     }
     let dynamic = LapseFormula {
         upper: section.number("upper"),
@@ -172,7 +244,8 @@ pub(crate) fn read_moneyness_table(
     points: &'static str,
     values: &'static str,
 ) -> MoneynessTable {
-    let (at, given) = (section.numbers(points), section.numbers(values));
+    let [at, given] = [points, values]
+        .map(|key| section.need(key).map(|item| item.numbers()).unwrap_or_default());
     if at.is_empty() || at.len() != given.len() || at.windows(2).any(|pair| pair[0] >= pair[1]) {
         section.fault(format!(
             "`{points}` must be a rising list, and `{values}` a list of the same length"

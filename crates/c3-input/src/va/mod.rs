@@ -9,12 +9,13 @@ mod reinsurance;
 mod riders;
 mod rules;
 mod standard;
+mod start_ages;
 mod terms;
 mod year_end;
 
 use std::path::Path;
 
-use c3_model::Annuities;
+use c3_model::{Annuities, Grouping, Reconciliation};
 use c3_projection::va::{Block, Fund};
 use c3_scenarios::{ScenarioSet, Series};
 use c3_statutory::{Rule, Settings};
@@ -32,14 +33,18 @@ use crate::keys::{Section, Spec, keys, read_toml};
 use crate::scenarios::check_prescribed;
 use crate::{limits, month_of};
 use hedges::HedgeKeys;
-use inforce::InforceFile;
+use inforce::{Extract, InforceFile};
 use products::Catalog;
 
 /// The keys at the top of a valuation file that are for variable annuities.
 pub(crate) const KEYS: Spec = keys! {
     "inforce": inforce::KEYS, Else("required for variable annuities"), "The contracts" => Inforce;
-    "funds": Named(&Either(&[funds::VARIABLE, funds::FIXED])), Else("required for variable annuities"), "The funds" => Products;
-    "products": Named(&products::KEYS), Else("required for variable annuities"), "The products" => Products;
+    "funds": Named(&Either(&[funds::VARIABLE, funds::FIXED])), Else("for variable annuities, required without `fund_map`"), "The funds" => Products;
+    "fund_map": crate::table::TableFile::PATH_OR_KEYS, Else("none"), "A table with a row for each further fund" => Products;
+    "plans": Named(&products::PLAN), Else("none"), "The base contracts" => Products;
+    "death_riders": Named(&products::DEATH_RIDER), Else("none"), "The GMDBs that a contract may have" => Products;
+    "living_riders": Named(&products::LIVING_RIDER), Else("none"), "The living benefits that a contract may have" => Products;
+    "products": Named(&products::KEYS), Else("for variable annuities, required without `plans`"), "Plans that each have their riders" => Products;
     "assumptions": assumptions::KEYS, Else("each product's own"), "The company's assumptions for variable annuities" => Assumptions;
     "earned_spread": Number(Q::YIELD), Is(0.0), "For variable annuities, what the general account earns, or pays, over the one-year Treasury yield" => Assumptions;
     "general_account": crate::assets::BACKING, Else("`earned_spread`"), "The assets behind the variable annuities" => Assumptions;
@@ -53,6 +58,7 @@ pub(crate) const KEYS: Spec = keys! {
 pub(crate) struct Reading<'a> {
     /// None after a fault.
     block: Option<Block>,
+    groupings: Vec<Grouping>,
     is_sound: bool,
     of_all_funds: Vec<Series>,
     settings: Settings,
@@ -77,7 +83,11 @@ impl<'a> Reading<'a> {
         date: Option<Date>,
         tax_rate: f64,
     ) -> Self {
-        let catalog = Catalog::read(top);
+        let mut catalog = Catalog::read(top);
+        let inforce = top.need("inforce").and_then(|item| InforceFile::new(&item.section()));
+        if let Some(file) = inforce.as_ref().filter(|_| top.has("plans")) {
+            catalog.combine(top, file.combinations(&catalog, top.findings()));
+        }
         let mut settings =
             rules::read_settings(top, rules, date.unwrap_or(Date::MAX), tax_rate, &catalog);
         settings.backing = top
@@ -89,15 +99,20 @@ impl<'a> Reading<'a> {
             .filter_map(|item| HedgeKeys::read(item, date.map(month_of)))
             .collect();
         settings.hedges = hedges.iter().map(|keys| keys.hedge.clone()).collect();
-        let inforce = top.need("inforce").and_then(|item| InforceFile::new(&item.section()));
-        let contracts = inforce.and_then(|file| file.read(&catalog, date, top.findings()));
+        let extract = inforce.and_then(|file| file.read(&catalog, date, top.findings()));
         let of_all_funds = catalog.funds.iter().flat_map(Fund::series).collect();
-        let block = date.zip(contracts).map(|(date, (contracts, segments))| Block {
-            contracts,
-            segments,
-            ..empty_block(date, catalog)
+        let block = date.zip(extract).map(|(date, Extract { contracts, segments, groupings })| {
+            (Block { contracts, segments, ..empty_block(date, catalog) }, groupings)
         });
-        Self { block, is_sound: top.findings().fault_count() == 0, of_all_funds, settings, hedges }
+        let (block, groupings) = block.unzip();
+        Self {
+            block,
+            groupings: groupings.unwrap_or_default(),
+            is_sound: top.findings().fault_count() == 0,
+            of_all_funds,
+            settings,
+            hedges,
+        }
     }
 
     /// Without the contracts it is not known which funds are held, so it is the series of them all.
@@ -134,7 +149,11 @@ impl<'a> Reading<'a> {
             self.hedges.into_iter().map(|keys| keys.finish(&block.segments, scenarios)).collect();
         rules::check_settings(top, &settings, &block, scenarios.months());
         check_prescribed(scenarios, settings.filing_month.year_after(0), top.findings());
-        Some(Annuities { block, settings })
+        if let Some(message) = Reconciliation::of(&block).and_then(|gaps| gaps.doubt()) {
+            top.findings().warn("cash_value_gaps", message);
+        }
+        let groupings = Grouping::by_parts(&block).into_iter().chain(self.groupings).collect();
+        Some(Annuities { block, settings, groupings })
     }
 }
 

@@ -6,11 +6,18 @@ use c3_statutory::{Cession, Treaty};
 use super::Catalog;
 use crate::keys::{Item, Section, Spec, keys};
 
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Guarantees,
+    Coinsurance,
+    Modified,
+}
+
 pub(super) const KEYS: Spec = keys! {
-    # "A treaty", "[Reinsurance](reinsurance-and-hedges.md#reinsurance) acts on the block's cash flows.";
-    "kind": Words(&[("guarantees", false), ("coinsurance", true)]), Required, "Whether it cedes a share of the claims, or of the whole contract";
+    # "A treaty", "[Reinsurance](reinsurance-and-hedges.md#reinsurance) acts on the block's cash flows. A treaty covers every contract, unless it names products, plans or riders.";
+    "kind": Words(&[("guarantees", Kind::Guarantees), ("coinsurance", Kind::Coinsurance), ("modified_coinsurance", Kind::Modified)]), Required, "Whether it cedes a share of the claims, of the whole contract, or of the contract without its assets";
     "share": Number(Q::SHARE), Required, "The share ceded. A product's claims can be ceded at most once over";
-    "products": List(&Text), Else("all"), "The products covered";
+    ..: super::products::CHOICE;
     "premium_on_account": Number(Q::FEE), Is(0.0), "A yearly premium on the ceded share of the account value at the start of each month";
     "premium_of_fees": Number(Q::SHARE), Is(0.0), "A premium as a part of the ceded share of all fees";
     "annual_claim_cap": Number(Q::AMOUNT), Else("none"), "The most that the reinsurer pays in a projection year";
@@ -52,8 +59,12 @@ pub(super) fn check_treaties(item: &Item<'_>, treaties: &[Treaty], block: &Block
 }
 
 fn read_treaty(section: &Section<'_>, catalog: &Catalog) -> Treaty {
-    let is_coinsurance = section.optional_choice("kind");
-    let cession = if is_coinsurance == Some(true) {
+    let kind = section.optional_choice("kind").unwrap_or(Kind::Guarantees);
+    if kind == Kind::Modified {
+        let message = "The modco reserve is taken to be the ceded share of the cash value. That reading is unconfirmed; check it against your treaty.";
+        section.findings().warn("unconfirmed", message);
+    }
+    let cession = if kind != Kind::Guarantees {
         Cession::Coinsurance
     } else {
         let named = |item: Item<'_>| item.list().iter().filter_map(Item::choice).collect();
@@ -65,11 +76,9 @@ fn read_treaty(section: &Section<'_>, catalog: &Catalog) -> Treaty {
     };
     Treaty {
         cession,
+        is_modified: kind == Kind::Modified,
         share: section.number("share"),
-        products: section.get("products").map_or_else(
-            || (0..catalog.products.len()).collect(),
-            |item| catalog.products_named(&item),
-        ),
+        products: catalog.chosen(section).unwrap_or_else(|| (0..catalog.products.len()).collect()),
         premium_on_account: section.number("premium_on_account"),
         premium_of_fees: section.number("premium_of_fees"),
         annual_claim_cap: section.optional("annual_claim_cap"),

@@ -71,6 +71,7 @@ pub(super) const LIVING_BENEFIT: Spec = keys! {
         "payout_rates": Term(Q::SHARE, Age), Else("required without `payout_interest`"), "The yearly income for each dollar of guarantee";
         "payout_interest": Number(Q::YIELD), Else("none"), "The interest rate at which that income is priced";
         "certain_years": Whole(0, YEARS), Is(0.0), "The number of yearly payments that are certain";
+        "last_exercise_age": Whole(1, AGE), Else("until maturity"), "The age at the last anniversary on which it can be taken. The rider and its fee end there";
     };
     ("kind" = "withdrawal"): keys! {
         "lifetime": Flag, Required, "Whether withdrawals go on for life, and not only until the balance is paid";
@@ -180,7 +181,13 @@ fn income(section: &Section<'_>, terms: &TermReader) -> Option<Benefit> {
         None => PayoutRates::Stated(terms.read(section.need("payout_rates"))),
     };
     let certain_years = section.whole("certain_years");
-    Some(Benefit::Income { payout_rates, certain_years, waiting: wait(section, "waiting_years")? })
+    let last_exercise_age = section.optional_whole("last_exercise_age");
+    Some(Benefit::Income {
+        payout_rates,
+        certain_years,
+        last_exercise_age,
+        waiting: wait(section, "waiting_years")?,
+    })
 }
 
 fn withdrawal(section: &Section<'_>, terms: &TermReader) -> Option<Benefit> {

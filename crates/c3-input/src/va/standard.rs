@@ -91,10 +91,10 @@ pub(super) const PROJECTION: Spec = keys! {
         "discount_rate": Number(Q::GROWTH), Else("prescribed"), "The discount rate of the GAPVs that weight the cohorts";
     }, Else("prescribed"), "The withdrawal delay cohorts";
     "plans_403b": keys! {
-        "products": List(&Text), Else("none"), "The products that are simple 403(b) contracts, with no living benefit";
+        ..: super::products::CHOICE;
         "withdrawals deposits": Steps(Q::SHARE, Age), Else("prescribed"), "Their partial withdrawals, and each deposit as a share of the one before";
         "in_charge_period first_year_after later": Steps(Q::SHARE, Age), Else("prescribed"), "The cap on their surrender rate in that period";
-    }, Else("none"), "Simple 403(b) contracts";
+    }, Else("none"), "Simple 403(b) contracts, which have no living benefit. None is one unless it is named here";
 };
 
 pub(super) fn read_standard_scenario(
@@ -257,15 +257,19 @@ pub(super) fn read_standard_projection(
         keys.replace_steps("female", female);
     }
     let (keys, plans) = (section.section("plans_403b"), &mut t.plans_403b);
-    if let Some(item) = keys.get("products") {
-        plans.products = catalog.products_named(&item);
-        let mut products = plans.products.iter().map(|&at| &catalog.products[at]);
-        if let Some(product) = products.find(|product| product.living_benefit.is_some()) {
-            let name = &product.name;
-            item.fault(format!(
-                "`{name}` has a living benefit, and so is not a simple 403(b) plan"
-            ));
-        }
+    plans.products = catalog.chosen(&keys).unwrap_or_default();
+    // A plan's contracts that have a living rider are not simple.
+    plans.products.retain(|&at| {
+        catalog.products[at].parts.is_none() || catalog.products[at].living_benefit.is_none()
+    });
+    let mut products = plans.products.iter().map(|&at| &catalog.products[at]);
+    if let Some((product, item)) =
+        products.find(|one| one.living_benefit.is_some()).zip(keys.get("products"))
+    {
+        item.fault(format!(
+            "`{}` has a living benefit, and so is not a simple 403(b) plan",
+            product.name
+        ));
     }
     let by_age = periods
         .into_iter()

@@ -21,8 +21,8 @@ pub struct OwnColumn {
     /// The column's name.
     pub name: String,
     pub(super) quantity: Quantity,
-    /// The product whose term it is; none for one that every contract has.
-    pub(super) product: Option<usize>,
+    /// The product, plan or rider whose term it is; none for one that every contract has.
+    pub(super) owner: Option<usize>,
     /// Whether its cells may be blank.
     pub has_default: bool,
 }
@@ -31,8 +31,8 @@ pub struct OwnColumn {
 #[derive(Default)]
 pub(crate) struct TermReader {
     columns: Mutex<Vec<OwnColumn>>,
-    /// The product that is being read.
-    pub(super) product: Option<usize>,
+    /// The number of the product, plan or rider that is being read.
+    pub(super) owner: Option<usize>,
 }
 
 impl TermReader {
@@ -52,7 +52,7 @@ impl TermReader {
         columns.push(OwnColumn {
             name: name.unwrap_or_default().to_owned(),
             quantity: section.spec_of("default").quantity().0,
-            product: self.product,
+            owner: self.owner,
             has_default: default.is_some(),
         });
         Term {

@@ -2,7 +2,7 @@
 //! has no dates, no tables and no powers. Its cohorts share it.
 
 use super::features::behavior::{Behavior, CohortReviews};
-use super::features::charges::surrender_charge;
+use super::features::charges::{self, surrender_charge};
 use super::features::funds::Funds;
 use super::features::gapv::Valuer;
 use super::features::income::Income;
@@ -86,9 +86,13 @@ fn due(policy: &Policy<'_>, months_gone: u32) -> Due {
 impl<'a, R: Scalar> Plan<'a, R> {
     pub(super) fn new(block: &'a Block, contract: &'a Contract, horizon: usize) -> Self {
         let (policy, last) = (Policy::new(block, contract), block.last_month(contract, horizon));
+        let stated = contract
+            .details()
+            .opening_charge
+            .map(|charge| Charge::Amount(R::input("opening_charge", charge)));
         let (mut lapses, mut opening_charge) = (
             Lapses::new(&policy),
-            surrender_charge(&policy, contract.policy_year(1), policy.premium()),
+            stated.unwrap_or_else(|| surrender_charge(&policy, 1, (0, policy.premium()))),
         );
         let pays = match policy.benefit {
             Some(&Benefit::Accumulation { renews, .. }) => Pays::Accumulation { renews },
@@ -180,6 +184,7 @@ impl<'a, R: Scalar> Plan<'a, R> {
         let transactions = contract.details().transactions.iter().filter(|t| t.month >= month);
         transactions
             .map(|t| month.max(t.month - 1))
+            .chain(charges::next_step(&self.policy, month))
             .fold(next(12).min(end_of_term).min(last), usize::min)
     }
 
@@ -282,6 +287,7 @@ impl<'a, R: Scalar> Plan<'a, R> {
                 }
                 Some(&Benefit::Income { waiting, .. }) => {
                     (duration.is_multiple_of(12) || matures)
+                        && has_living_rider
                         && duration >= block.months_of(waiting, contract)
                 }
                 _ => false,
@@ -295,11 +301,13 @@ impl<'a, R: Scalar> Plan<'a, R> {
                     .map(|t| R::entry("withdrawal_by_month", month as u32, t.withdrawal)),
                 free_amount: withdrawals::free_amount(policy, policy_year, paid),
                 living_fee: yearly.living_fee.filter(|_| has_living_rider),
-                charge: surrender_charge(policy, policy_year, paid),
-                closing_charge: surrender_charge(policy, duration / 12 + 1, paid),
+                charge: surrender_charge(policy, month, (month, paid)),
+                closing_charge: surrender_charge(policy, end + 1, (end, paid)),
                 has_living_rider,
                 // One that runs out before its first rated age waits for that age.
-                annuitizes_if_empty: annuitizes && yearly.benefit_rate.value() > 0.0,
+                annuitizes_if_empty: annuitizes
+                    && has_living_rider
+                    && yearly.benefit_rate.value() > 0.0,
                 benefit_due: is_due && assumed.guarantees_pay,
                 matures,
                 horizon: end == horizon,
@@ -316,12 +324,18 @@ impl<'a, R: Scalar> Plan<'a, R> {
 }
 
 impl Block {
-    /// One contract's cash value at the valuation date, or an immediate annuity's working reserve.
+    /// One contract's cash value at the valuation date: the company's own, if it reports one.
     pub fn cash_value(&self, contract: &Contract) -> f64 {
+        let stated = |charge: f64| (contract.account() - charge).max(0.0);
+        contract.details().opening_charge.map_or_else(|| self.cash_value_by_terms(contract), stated)
+    }
+
+    /// The cash value that its product gives it, or an immediate annuity's working reserve.
+    pub fn cash_value_by_terms(&self, contract: &Contract) -> f64 {
         let policy = Policy::new(self, contract);
         let charge = match policy.benefit {
             Some(Benefit::Payout { .. }) => Plan::<f64>::new(self, contract, 1).opening_charge,
-            _ => surrender_charge(&policy, contract.policy_year(1), contract.premium),
+            _ => surrender_charge(&policy, 1, (0, contract.premium)),
         };
         contract.account() - charge.on(contract.account()).unwrap_or(0.0)
     }

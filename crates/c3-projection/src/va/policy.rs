@@ -78,7 +78,10 @@ impl<'a> Policy<'a> {
             Benefit::Withdrawal(terms) => {
                 !terms.lifetime && self.contract.withdrawal_balance == 0.0
             }
-            _ => false,
+            _ => self
+                .product
+                .last_exercise(self.contract)
+                .is_some_and(|last| self.contract.duration(month) > last),
         };
         (!ended).then_some(&living.rider)
     }

@@ -59,18 +59,24 @@ fn check_contract(contract: &Contract, months: &[TracedMonth]) -> Result<(), Not
 
 impl Tracer<'_> {
     /// Checks these contracts' roll-forwards in every month. Gives their flows, and what `keep` makes of each one's.
-    pub fn roll_forward<T: Send>(
+    /// Cohorts are traced apart, so that their totals check the branching.
+    pub fn roll_forward(
         &self,
         contracts: &[Contract],
-        keep: impl Fn(&[TracedMonth]) -> T + Sync,
-    ) -> Result<(CashFlows, Vec<T>), NotClosed> {
+        keep: impl Fn(&[TracedMonth]) -> [f64; 2] + Sync,
+    ) -> Result<(CashFlows, Vec<[f64; 2]>), NotClosed> {
         let chunk = |contracts: &[Contract]| {
             let (mut flows, mut kept) = (CashFlows::none(self.horizon), Vec::new());
             for contract in contracts {
-                let months = self.trace(contract);
-                check_contract(contract, &months)?;
-                flows.add_traced(&months);
-                kept.push(keep(&months));
+                let (mut sums, cohorts) =
+                    ([0.0; 2], contract.details().cohorts.as_ref().map(|_| contract.each_cohort()));
+                for cohort in cohorts.as_deref().unwrap_or(std::slice::from_ref(contract)) {
+                    let months = self.trace(cohort);
+                    check_contract(cohort, &months)?;
+                    flows.add_traced(&months);
+                    sums.iter_mut().zip(keep(&months)).for_each(|(sum, amount)| *sum += amount);
+                }
+                kept.push(sums);
             }
             Ok((flows, kept))
         };

@@ -34,6 +34,8 @@ pub(super) struct LapseRate<R> {
     pub(super) slope: R,
     pub(super) least: R,
     pub(super) most: R,
+    /// Which of several tables of multipliers holds.
+    pub(super) table: u8,
 }
 
 /// What falls due in one month of every policy year.

@@ -232,6 +232,9 @@ impl<'a, N: Number> Walk<'a, N> {
         let (mut branch, in_force) = (Branch { cohort, ..trunk.clone() }, trunk.state.in_force);
         branch.state.in_force = in_force * in_force.constant(cohort.shares[0]);
         trunk.state.in_force = in_force * in_force.constant(cohort.shares[1]);
+        if let Some(allowance) = &mut branch.features.allowance {
+            allowance.branch_off(&self.plan.policy, cohort.start);
+        }
         self.branches.push(branch);
     }
 }
@@ -261,20 +264,29 @@ impl Block {
 mod tests {
     use crate::Steps;
     use crate::va::flows::{CashFlows, Flow};
-    use crate::va::model::{Contract, Ratchet, Rider, WithdrawalTerms};
+    use crate::va::model::{Benefit, Contract, Ratchet, Rider, WithdrawalTerms};
     use crate::va::testing::{Case, assert_near};
 
     #[test]
     fn cohorts_on_one_trunk_add_up_to_their_own_projections() {
+        [true, false].into_iter().for_each(check_cohorts);
+    }
+
+    fn check_cohorts(pays_when_empty: bool) {
         let rider = Rider {
             rollup: 0.05.into(),
             fee: 0.01.into(),
             ratchet: Ratchet::HighestQuarter,
             ..Rider::default()
         };
-        let terms = WithdrawalTerms { pays_when_empty: true, ..WithdrawalTerms::default() };
+        let terms = WithdrawalTerms { pays_when_empty, ..WithdrawalTerms::default() };
         let mut case = Case::glwb(rider, terms).returning(&[(2, 0.3), (20, -0.95)]);
         (case.contract.months_in_force, case.product.assumptions.lapse) = (5, Steps::level(0.05));
+        if let Some(Benefit::Withdrawal(terms)) =
+            case.product.living_benefit.as_mut().map(|one| &mut one.benefit)
+        {
+            terms.rates = Steps::new(vec![(60, 0.04), (62, 0.06), (80, 0.09)]).into();
+        }
         case.product.assumptions.lapse_while_withdrawing = 0.5;
         let cohorts = [(60, 0.1), (61, 0.2), (63, 0.3), (90, 0.15), (150, 0.25)];
         case.contract.details.get_or_insert_default().cohorts = Some(cohorts.into());

@@ -1,6 +1,8 @@
 //! The contracts in force, and the results by product and by moneyness.
 
-use c3_model::{Totals, Valuation};
+use std::collections::BTreeMap;
+
+use c3_model::{Annuities, Gap, Reconciliation, Totals, Valuation};
 use c3_projection::va::{Block, Contract};
 use c3_statutory::Rule;
 
@@ -20,7 +22,32 @@ const BANDS: [(f64, &str); 8] = [
     (f64::INFINITY, "Account empty"),
 ];
 
-/// The control totals of each product.
+fn shown(label: &str) -> &str {
+    if label.is_empty() { "(none)" } else { label }
+}
+
+/// The reported cash values against those of the products' terms: the largest gaps, and the total.
+pub fn cash_value_table(all: &Reconciliation) -> Table {
+    let row = |name: &str, reported: f64, by_terms: f64| {
+        [name.into()]
+            .into_iter()
+            .chain([reported, by_terms, reported - by_terms].map(Cell::money))
+            .collect()
+    };
+    let gaps = all
+        .largest_gaps
+        .iter()
+        .map(|Gap { contract_id, reported, by_terms }| row(contract_id, *reported, *by_terms));
+    Table::new(
+        "Cash values, with the largest gaps",
+        ["Contract", "Reported", "By the terms", "Gap"],
+        gaps,
+    )
+    .with_total(row("All contracts", all.reported, all.by_terms))
+    .with_note(format!("{} of {} rows are a dollar or more apart.", all.rows_apart, all.rows))
+}
+
+/// The control totals of each product, or of each plan.
 pub fn inforce_table(valuation: &Valuation) -> Table {
     let row = |(name, totals): (String, Totals)| {
         let counts = [totals.rows as f64, totals.contracts]
@@ -29,9 +56,27 @@ pub fn inforce_table(valuation: &Valuation) -> Table {
             .map(Cell::money);
         [name.into()].into_iter().chain(counts).chain(amounts).collect()
     };
-    let (products, all) = valuation.totals();
-    let header =
-        ["Product", "Rows", "Contracts", "Account value", "Death guarantee", "Living guarantee"];
+    let (mut products, all) = valuation.totals();
+    let stated = valuation.annuities.iter().flat_map(|annuities| &annuities.block.products);
+    let plans = BTreeMap::from_iter(
+        stated.filter(|one| one.parts.is_some()).map(|one| (&*one.name, one.part(0))),
+    );
+    if !plans.is_empty() {
+        let mut by_plan = BTreeMap::<String, Totals>::new();
+        products.drain(..).for_each(|(name, totals)| {
+            *by_plan.entry(plans.get(&*name).map_or(name, |&plan| plan.into())).or_default() +=
+                totals
+        });
+        products.extend(by_plan);
+    }
+    let header = [
+        if plans.is_empty() { "Product" } else { "Plan" },
+        "Rows",
+        "Contracts",
+        "Account value",
+        "Death guarantee",
+        "Living guarantee",
+    ];
     Table::new("In force", header, products.into_iter().map(row))
         .with_total(row(("Total".into(), all)))
 }
@@ -49,7 +94,7 @@ impl Run<'_> {
         block: &Block,
         title: &str,
         names: Vec<&str>,
-        group: impl Fn(&Contract) -> usize,
+        group: impl Fn(usize, &Contract) -> usize,
     ) -> Table {
         let reserves =
             Rule::ALL.map(|rule| self.by_contract.iter().find(|column| column.name == rule.key()));
@@ -72,7 +117,7 @@ impl Run<'_> {
                 *claims,
                 1.0,
             ];
-            for place in [group(contract), names.len()] {
+            for place in [group(at, contract), names.len()] {
                 sums[place].iter_mut().zip(amounts).for_each(|(sum, amount)| *sum += amount);
             }
         }
@@ -106,10 +151,16 @@ impl Run<'_> {
             .with_note(note)
     }
 
-    fn present_values(&self, block: &Block) -> Option<Table> {
+    /// By product, or by one of its parts.
+    fn present_values(&self, block: &Block, by: &str, part: usize) -> Option<Table> {
         let (rule, figures) = self.summary.figures.as_ref()?.rules().last()?;
-        let row = |(product, name): (usize, &str)| {
-            let value = |at: usize, flow: usize| self.annuities[at].by_product[product][flow];
+        let row = |(name, products): &(&str, Vec<usize>)| {
+            let value = |at: usize, flow: usize| {
+                products
+                    .iter()
+                    .map(|&product| self.annuities[at].by_product[product][flow])
+                    .sum::<f64>()
+            };
             let mean = |flow| {
                 (0..self.annuities.len()).map(|at| value(at, flow)).sum::<f64>()
                     / self.annuities.len() as f64
@@ -124,13 +175,22 @@ impl Run<'_> {
             };
             let amounts =
                 (0..3).map(mean).chain((0..3).map(tail)).map(|amount| Cell::number(amount, 0));
-            [name.into()].into_iter().chain(amounts).collect()
+            [shown(name).into()].into_iter().chain(amounts).collect()
         };
-        let cells = block.cells();
-        let names = block.products.iter().map(|product| product.name.as_str()).enumerate();
-        let held = names.filter(|&(at, _)| cells.iter().any(|cell| cell.product == at));
+        let (cells, mut held) = (block.cells(), Vec::<(&str, Vec<usize>)>::new());
+        for (at, product) in block
+            .products
+            .iter()
+            .enumerate()
+            .filter(|&(at, _)| cells.iter().any(|cell| cell.product == at))
+        {
+            match held.iter_mut().find(|(name, _)| *name == product.part(part)) {
+                Some((_, products)) => products.push(at),
+                None => held.push((product.part(part), vec![at])),
+            }
+        }
         let header = [
-            "Product",
+            if by == "product" { "Product" } else { "" },
             "Fees, mean",
             "Death claims, mean",
             "Living claims, mean",
@@ -143,19 +203,43 @@ impl Run<'_> {
             rule.title(),
             figures.cte.level
         );
-        Some(Table::new("Present values by product", header, held.map(row)).with_note(note))
+        Some(
+            Table::new(format!("Present values by {by}"), header, held.iter().map(row))
+                .with_note(note),
+        )
     }
 
     pub(super) fn products(&self) -> Vec<Part> {
         let mut tables = vec![inforce_table(self.inputs)];
-        if let Some(block) = self.inputs.annuities.as_ref().map(|annuities| &annuities.block) {
-            let products = block.products.iter().map(|product| product.name.as_str()).collect();
-            tables.extend(self.present_values(block));
-            tables.push(
-                self.grouped(block, "Results by product", products, |contract| contract.product),
-            );
+        if let Some(Annuities { block, groupings, .. }) = &self.inputs.annuities {
+            tables.extend(Reconciliation::of(block).as_ref().map(cash_value_table));
+            if block.products.iter().any(|product| product.parts.is_some()) {
+                let parts = ["plan", "death rider", "living rider"].into_iter().enumerate();
+                tables.extend(parts.filter_map(|(at, by)| self.present_values(block, by, at)));
+            } else {
+                let products = block.products.iter().map(|product| product.name.as_str()).collect();
+                tables.extend(self.present_values(block, "product", 0));
+                tables.push(
+                    self.grouped(block, "Results by product", products, |_, one| one.product),
+                );
+            }
+            for grouping in groupings {
+                let (title, labels) =
+                    (format!("Results by {}", grouping.name), grouping.labels.iter());
+                tables.push(self.grouped(
+                    block,
+                    &title,
+                    labels.map(|label| shown(label)).collect(),
+                    |at, _| grouping.of_row[at] as usize,
+                ));
+            }
             let title = "Results by moneyness: the greater guarantee over the account";
-            tables.push(self.grouped(block, title, BANDS.map(|(_, name)| name).to_vec(), band));
+            tables.push(self.grouped(
+                block,
+                title,
+                BANDS.map(|(_, name)| name).to_vec(),
+                |_, one| band(one),
+            ));
         }
         tables.into_iter().map(Part::Table).collect()
     }

@@ -11,7 +11,7 @@ use c3_statutory::phase1::Phase1Scenario;
 use c3_statutory::{Figures, ScenarioResult, dollars, grouped};
 
 pub use basis::opening_table;
-pub use block::inforce_table;
+pub use block::{cash_value_table, inforce_table};
 
 use crate::document::{Part, steps};
 use crate::manifest::Manifest;

@@ -4,7 +4,7 @@ use c3_aggregate::{Cte, Level, Ranking, TailError, Worse};
 use c3_projection::va::Block;
 use serde::{Deserialize, Serialize};
 
-use crate::reinsurance::share_kept;
+use crate::reinsurance::share_reserved;
 use crate::standard_projection::Inspection;
 use crate::{Basis, RuleFigures, ScenarioResult, SegmentResult, Settings, Side, Statement};
 
@@ -48,7 +48,7 @@ impl Parts {
         for contract in &block.contracts {
             let held =
                 contract.count * block.cash_value(contract) * contract.separate_share(&block.funds);
-            separate_cash_value[0] += held * share_kept(&settings.treaties, contract.product);
+            separate_cash_value[0] += held * share_reserved(&settings.treaties, contract.product);
             separate_cash_value[1] += held;
         }
         Self { separate_cash_value, ..Self::default() }

@@ -5,13 +5,10 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use c3_projection::va::{
-    Bases, Benefit, BenefitType, Block, Contract, Details, GuaranteeBasis, Holding, Product,
+    Bases, Benefit, BenefitType, Block, Contract, Details, GuaranteeBasis, Holding, NEVER, Product,
 };
 
 use super::Cohorts;
-
-/// A start age that nobody reaches.
-const NEVER: u32 = 1000;
 
 /// One of a contract's cohorts.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -89,7 +86,7 @@ fn settled_start(block: &Block, contract: &Contract) -> Option<u32> {
 /// The contract with another start age. A rate that a past withdrawal has fixed stays fixed.
 fn starting_at(product: &Product, contract: &Contract, withdrawal_start_age: u32) -> Contract {
     let (mut changed, past) =
-        (Contract { withdrawal_start_age, ..contract.clone() }, contract.withdrawal_start_age);
+        (contract.starting_at(withdrawal_start_age), contract.withdrawal_start_age);
     if past < contract.age(1).min(withdrawal_start_age) && has_rate(product, contract, past) {
         changed.details.get_or_insert_default().first_withdrawal_age = Some(past);
     }

@@ -65,7 +65,10 @@ fn greatest(
         paid += discount * now.withdrawals();
         discount *= if month > 0 { monthly } else { 1.0 };
         paid += discount * now.accounts_at_death();
-        if month == 0 || contract.duration(month).is_multiple_of(12) || month + 1 == months.len() {
+        let ends_a_year_of = |paid: u32| (contract.duration(month) - paid).is_multiple_of(12);
+        let is_a_step = ends_a_year_of(0)
+            || contract.details().past_premiums.iter().any(|&(paid, _)| ends_a_year_of(paid));
+        if month == 0 || is_a_step || month + 1 == months.len() {
             let account = now.in_force * now.account;
             let charge = (now.flow(Flow::UnearnedCharges) * charge_multiple).min(account);
             let value = paid + discount * (account - charge);
@@ -91,10 +94,10 @@ pub(super) fn reserves(
     }
     // Once the charges are over, waiting only loses fees, unless a fixed account outruns the valuation rate.
     let charges = &product.surrender_charges;
-    let charged = (12 * charges.years()).saturating_sub(contract.months_in_force) as usize;
+    let charged = product.months_of_charges(contract) as usize;
     let wanted = if contract.separate_share(&block.funds) < 1.0 { usize::MAX } else { charged };
     let stream = |transactions: Vec<Transaction>| {
-        let mut contract = Contract { withdrawal_start_age: u32::MAX, ..contract.clone() };
+        let mut contract = contract.starting_at(u32::MAX);
         let details = contract.details.get_or_insert_default();
         (details.annual_premium, details.transactions) = (0.0, transactions);
         details.automatic_withdrawal = None;
@@ -111,7 +114,7 @@ pub(super) fn reserves(
             .filter(|&month| month == 1 || (contract.duration(month) - 1).is_multiple_of(12));
         let withdrawal = |(month, earlier): (usize, i32)| {
             let basis = match charges.basis {
-                ChargeBasis::Premium => contract.premium,
+                ChargeBasis::Premium | ChargeBasis::EachPremium => contract.premium,
                 ChargeBasis::Account => plain[month - 1].account * pow(1.0 - free, earlier.into()),
             };
             Transaction { month, premium: 0.0, withdrawal: free * basis }

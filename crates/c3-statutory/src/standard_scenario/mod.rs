@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 
 pub use terms::{Class, Margins, Returns, StandardScenario};
 
-use crate::reinsurance::share_kept;
+use crate::reinsurance::{share_kept, share_reserved};
 use crate::rules::StandardAmounts;
 use crate::{Rule, Settings};
 use basic_reserve::BasicReserves;
@@ -164,8 +164,7 @@ impl<'a> StandardRun<'a> {
                 let shortfalls = revenue.map(|by_year| greatest_shortfall(&by_year, rate).0);
                 all.rows.push((reserves, is_guaranteed.then_some(shortfalls)));
             } else {
-                let charged = (12 * product.surrender_charges.years())
-                    .saturating_sub(contract.months_in_force);
+                let charged = product.months_of_charges(contract);
                 let after_tax = rate * (1.0 - self.settings.tax_rate);
                 all.add_revenue(&self.net_revenue(contract, &traced, after_tax, charged as usize));
             }
@@ -239,6 +238,15 @@ impl<'a> StandardRun<'a> {
         if side == 0 { share_kept(&self.settings.treaties, product) } else { 1.0 }
     }
 
+    /// A row's modco reserve.
+    fn modco_reserve(&self, contract: &Contract, side: usize) -> f64 {
+        let reserved =
+            if side == 0 { share_reserved(&self.settings.treaties, contract.product) } else { 1.0 };
+        (reserved - self.held(contract.product, side))
+            * contract.count
+            * self.company.cash_value(contract)
+    }
+
     /// AG 43's amount and each contract's part in it, after and before reinsurance.
     pub fn ag43(
         &self,
@@ -271,10 +279,12 @@ impl<'a> StandardRun<'a> {
             let one = |(at, contract): (usize, &Contract)| {
                 let (reserves, is_guaranteed) = (&rows[at].0, rows[at].1.is_some());
                 let (held, segment) = (self.held(contract.product, side), contract.segment);
-                let (basic, own, credit) = (held * reserves.basic, shortfalls[at], shares[at]);
-                let base = if is_guaranteed { held * reserves.adjusted } else { basic };
-                let reserve =
-                    (base + own - credit).max(held * contract.count * company.cash_value(contract));
+                let modco = self.modco_reserve(contract, side);
+                let (basic, own, credit) =
+                    (held * reserves.basic + modco, shortfalls[at], shares[at]);
+                let base = if is_guaranteed { held * reserves.adjusted + modco } else { basic };
+                let reserve = (base + own - credit)
+                    .max(held * contract.count * company.cash_value(contract) + modco);
                 amounts.by_segment[segment] += reserve;
                 amounts.base += base;
                 amounts.net_revenue_shortfall += own;
@@ -316,7 +326,10 @@ impl<'a> StandardRun<'a> {
             let base: f64 = company
                 .contracts
                 .iter()
-                .map(|c| self.held(c.product, side) * c.count * company.cash_value(c))
+                .map(|c| {
+                    self.held(c.product, side) * c.count * company.cash_value(c)
+                        + self.modco_reserve(c, side)
+                })
                 .sum();
             let ((shortfall, year), credit) = (
                 greatest_shortfall(&revenue[side], rate * after_tax),

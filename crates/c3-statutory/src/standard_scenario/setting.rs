@@ -63,7 +63,7 @@ impl StandardScenario {
                 1.0 + self.mixed(&company.funds[holding.fund], |returns| returns.at_once);
         }
         if let Some(details) = &mut changed.details {
-            details.annual_premium = 0.0;
+            (details.annual_premium, details.cohorts) = (0.0, None);
             details.transactions.iter_mut().for_each(|transaction| transaction.premium = 0.0);
         }
         if let Some(Benefit::Withdrawal(terms)) = company.products[contract.product].benefit() {

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use c3_input::limits;
-use c3_model::Totals;
-use c3_report::valuation::{inforce_table, opening_table};
+use c3_model::{Reconciliation, Totals};
+use c3_report::valuation::{cash_value_table, inforce_table, opening_table};
 use c3_statutory::{Warning, grouped};
 
 use serde::Serialize;
@@ -33,6 +33,8 @@ struct Checked<'a> {
     steps: u64,
     totals: Totals,
     by_product: BTreeMap<String, Totals>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    cash_values: Option<Reconciliation>,
     opening_curve: &'a c3_model::Opening,
     estimated_core_seconds: u64,
     estimated_memory_mb: u64,
@@ -84,6 +86,10 @@ impl Check {
             steps: months(&inputs) as u64 * inputs.scenarios.count() as u64,
             totals,
             by_product: by_product.into_iter().collect(),
+            cash_values: inputs
+                .annuities
+                .as_ref()
+                .and_then(|annuities| Reconciliation::of(&annuities.block)),
             opening_curve: &inputs.opening,
             estimated_core_seconds: estimate.core_seconds.ceil() as u64,
             estimated_memory_mb: estimate.bytes >> 20,
@@ -93,11 +99,16 @@ impl Check {
         let result = match self.json {
             true => c3_report::json(&checked),
             false => format!(
-                "The inputs are sound: {} contracts, {} scenarios, {} years.\n\n{}\n{}\nA run takes roughly {} on {threads} threads, in {} MB.\n",
+                "The inputs are sound: {} contracts, {} scenarios, {} years.\n\n{}\n{}{}\nA run takes roughly {} on {threads} threads, in {} MB.\n",
                 grouped(checked.contracts as f64, 0),
                 grouped(checked.scenarios as f64, 0),
                 checked.horizon_years,
                 inforce_table(&inputs),
+                checked
+                    .cash_values
+                    .as_ref()
+                    .map(|all| format!("{}\n", cash_value_table(all)))
+                    .unwrap_or_default(),
                 opening_table(&inputs.opening),
                 duration(estimate.core_seconds / threads as f64),
                 grouped(checked.estimated_memory_mb as f64, 0),

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::path::PathBuf;
 
 use c3_input::FlatToml;
+use c3_report::movement::{Bridge, Step};
 use c3_report::{Cell, Table};
 use serde::Serialize;
 use serde_json::Value;
@@ -11,7 +12,7 @@ use serde_json::Value;
 use super::Output;
 use super::machine::Machine;
 use crate::Error;
-use crate::attribution::{Movement, attribute, cents};
+use crate::attribution::{Cents, Movement, attribute, cents, excesses};
 use crate::stored::{Stored, figure};
 
 #[derive(clap::Args)]
@@ -26,6 +27,9 @@ pub(super) struct Compare {
     /// The valuation file, if it has moved; once for both runs, or twice for A and B
     #[arg(long, value_name = "FILE", requires = "attribute")]
     valuation: Vec<PathBuf>,
+    /// A folder for attribution.html, with a waterfall chart of each figure, and attribution.xlsx
+    #[arg(long, value_name = "DIR", requires = "attribute")]
+    out: Option<PathBuf>,
     #[command(flatten)]
     machine: Machine,
     /// Print JSON
@@ -98,6 +102,8 @@ fn figures(summary: &Value) -> Vec<(String, f64)> {
             figures.extend(value.as_f64().filter(|_| is_shown).map(|amount| (path, amount)));
         }
     }
+    let excesses = excesses(|path| figure(summary, path).map(cents));
+    figures.extend(excesses.map(|(path, excess)| (path, excess as f64 / 100.0)));
     for (name, component) in summary["components"].as_object().into_iter().flatten() {
         let path = format!("components.{name}.after_tax");
         figures.extend(component["after_tax"].as_f64().map(|amount| (path, amount)));
@@ -112,7 +118,7 @@ impl Compare {
             return Err(Error::request("--valuation is given once, or once for each run"));
         }
         for (run, file) in runs.iter_mut().zip(self.valuation.iter().cycle()) {
-            run.valuation.clone_from(file);
+            run.move_to(file);
         }
         if let Some(change) = runs.iter().flat_map(Stored::changed_results).next() {
             return Err(Error::request(change));
@@ -149,20 +155,53 @@ impl Compare {
                     summary.pointer(&error).is_some() && figure(summary, path).is_some()
                 })
             };
-            let paths: Vec<String> =
-                comparison.figures.iter().map(|pair| pair.name.clone()).filter(is_filed).collect();
-            if paths.is_empty() {
+            if !comparison.figures.iter().any(|pair| is_filed(&pair.name)) {
                 return Err(Error::request("the two runs have no rule set in common"));
+            }
+            let mut stored = [Cents::new(), Cents::new()];
+            for Pair { name, a, b } in &comparison.figures {
+                if let Some((a, b)) =
+                    a.zip(*b).filter(|_| is_filed(name) || name.ends_with("cash_value"))
+                {
+                    stored[0].insert(name.clone(), cents(a));
+                    stored[1].insert(name.clone(), cents(b));
+                }
             }
             let both = [0, 1].map(|at| (&runs[at], &summaries[at]));
             comparison.attribution =
-                self.machine.with_engine(|engine| attribute(both, &paths, engine))?;
+                self.machine.with_engine(|engine| attribute(both, &stored, engine))?;
+        }
+        if let Some((folder, bridge)) = self.out.zip(comparison.bridge()) {
+            let dates = summaries
+                .each_ref()
+                .map(|summary| summary["valuation_date"].as_str().unwrap_or_default());
+            bridge.write(dates, &folder).map_err(Error::other)?;
         }
         Ok(if self.json { c3_report::json(&comparison) } else { comparison.text() }.into())
     }
 }
 
 impl Comparison {
+    fn bridge(&self) -> Option<Bridge> {
+        let first = self.attribution.first()?;
+        let shown = Vec::from_iter(
+            self.figures.iter().filter(|pair| first.figures.contains_key(&pair.name)),
+        );
+        fn step(one: &Movement, shown: &[&Pair<f64>]) -> Step {
+            Step {
+                name: one.step.clone(),
+                amounts: shown.iter().map(|pair| one.figures[&pair.name]).collect(),
+                parts: one.parts.iter().map(|part| step(part, shown)).collect(),
+            }
+        }
+        let ends =
+            |pair: &Pair<f64>| [pair.a, pair.b].map(|end| cents(end.unwrap_or(0.0)) as f64 / 100.0);
+        Some(Bridge {
+            figures: shown.iter().map(|pair| (pair.name.clone(), ends(pair))).collect(),
+            steps: self.attribution.iter().map(|one| step(one, &shown)).collect(),
+        })
+    }
+
     fn text(&self) -> String {
         let inputs = self.inputs.iter().map(|pair| {
             let [a, b] = [&pair.a, &pair.b].map(|value| value.as_deref().unwrap_or("(absent)"));
@@ -195,27 +234,7 @@ impl Comparison {
                 ),
             },
         ];
-        if let Some(first) = self.attribution.first() {
-            let filed: Vec<_> =
-                self.figures.iter().filter(|pair| first.figures.contains_key(&pair.name)).collect();
-            let row = |name: &str, amount: &dyn Fn(&Pair<f64>) -> Option<f64>| {
-                [name.into()]
-                    .into_iter()
-                    .chain(filed.iter().map(|pair| Cell::money(amount(pair))))
-                    .collect()
-            };
-            let steps = self
-                .attribution
-                .iter()
-                .map(|one| row(&one.step, &|pair| one.figures.get(&pair.name).copied()));
-            let rounded = |amount: Option<f64>| amount.map(|amount| cents(amount) as f64 / 100.0);
-            let rows = [row("A", &|pair| rounded(pair.a))]
-                .into_iter()
-                .chain(steps)
-                .chain([row("B", &|pair| rounded(pair.b))]);
-            let header = [""].into_iter().chain(filed.iter().map(|pair| pair.name.as_str()));
-            parts.push(Table::new("From A to B", header, rows).to_string());
-        }
+        parts.extend(self.bridge().map(|bridge| bridge.table().to_string()));
         parts.join("\n")
     }
 }

@@ -11,9 +11,9 @@ use crate::explain::Request;
 use crate::stored::Stored;
 use crate::{Error, Valuation};
 
-fn valuation_file(given: &Path) -> Result<PathBuf, Error> {
+fn valuation(given: &Path) -> Result<Valuation, Error> {
     if !given.is_dir() {
-        return Ok(given.into());
+        return Valuation::read(given);
     }
     let stored = Stored::open(given)?;
     let changed = stored
@@ -27,7 +27,7 @@ fn valuation_file(given: &Path) -> Result<PathBuf, Error> {
     if !stored.is_of_this_build() {
         super::log::warning("other_build", &stored.other_build());
     }
-    Ok(stored.valuation)
+    stored.read()
 }
 
 #[derive(clap::Args)]
@@ -47,7 +47,7 @@ pub(super) struct Explain {
     #[arg(long, conflicts_with = "rule")]
     standard_projection: bool,
     /// The cohort that starts at this age, or `never` [default: the one with the most weight]
-    #[arg(long, value_name = "AGE", requires_all = ["standard_projection", "contract"])]
+    #[arg(long, value_name = "AGE", requires = "contract")]
     cohort: Option<String>,
     /// A .xlsx workbook with live formulas, or a .csv file [default: CSV on standard output]
     #[arg(long, value_name = "FILE")]
@@ -76,7 +76,7 @@ impl Explain {
             cohort: self.cohort.as_deref(),
         };
         let explanation = self.machine.with_engine(|engine| {
-            let Valuation { inputs, sources } = Valuation::read(valuation_file(&self.file)?)?;
+            let Valuation { inputs, sources } = valuation(&self.file)?;
             spare(&sources.paths(), self.out.as_deref())?;
             request.explain(inputs, engine)
         })?;

@@ -9,11 +9,11 @@ mod log;
 mod machine;
 mod overwriting;
 mod phase1;
-
 mod run;
 mod sample;
 mod scenarios;
 mod studies;
+mod table;
 mod verify;
 mod watch;
 
@@ -41,7 +41,7 @@ struct Arguments {
 
 #[derive(Subcommand)]
 enum Command {
-    /// Write an example valuation to start from
+    /// Write a valuation file to start from: an example, or a draft for your own extract
     Init(init::Init),
     /// Read and check a valuation's files, and compute nothing
     Check(check::Check),
@@ -65,6 +65,8 @@ enum Command {
     Rbc(studies::Study),
     /// Compare what investment strategies earn after credit losses and capital
     Profit(studies::Study),
+    /// List the built-in tables, or write one out
+    Table(table::BuiltIn),
     /// Print a JSON Schema of a TOML file, for editors
     Schema {
         /// The kind of file
@@ -95,6 +97,7 @@ pub fn program() -> ExitCode {
             Command::Phase1(command) => command.run(),
             Command::Rbc(command) => command.rbc(),
             Command::Profit(command) => command.profit(),
+            Command::Table(command) => command.run(),
             Command::Schema { file } => Ok(c3_report::json(&c3_input::schema(file)).into()),
             Command::Scenarios(command) => command.run(),
         });

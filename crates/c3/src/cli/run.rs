@@ -24,7 +24,7 @@ pub(super) struct Run {
     #[arg(long)]
     resume: bool,
     /// Do the Ith of N parts of the work, for `c3 merge` to finish; `auto/N` takes I from the scheduler
-    #[arg(long, value_name = "I/N", value_parser = Shard::from_flag)]
+    #[arg(long, value_name = "I/N", value_parser = Shard::from_flag, conflicts_with = "keep_inputs")]
     shard: Option<Shard>,
     /// How long a shard waits for the others in each round of iterated assets
     #[arg(long, value_name = "SECONDS", default_value = "0", value_parser = seconds)]
@@ -51,6 +51,9 @@ struct Job {
     /// The time between checkpoints [default: from a second at first to a minute]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     checkpoint_every: Option<Duration>,
+    /// Copy the valuation file and every file that it names into the result folder
+    #[arg(long)]
+    keep_inputs: bool,
     /// Print summary.json in place of the table
     #[arg(long)]
     json: bool,
@@ -93,6 +96,9 @@ impl Job {
             if !matches!(role, Role::Shard { .. }) {
                 Staged::recover(out);
                 Results::check_replaceable(out)?;
+            }
+            if self.keep_inputs {
+                crate::kept::keep_inputs(&valuation.sources, &mut manifest, out)?;
             }
             if let Some(theirs) = journal.other_build() {
                 manifest.build.iter_mut().for_each(|build| *build += &on_shards_of(theirs));

@@ -37,7 +37,7 @@ impl Size {
         if block.products.is_empty() || block.funds.is_empty() {
             return Err(Error::files(BadInput::in_file(
                 file,
-                "a sample needs a product and a fund",
+                "a sample needs a fund, and a product under [products]",
             )));
         }
         if let Some(own) = own_columns.iter().find(|own| !own.has_default) {

@@ -46,7 +46,7 @@ struct Verified {
 impl Verify {
     pub(super) fn run(self) -> Result<Output, Error> {
         let mut stored = Stored::open(&self.folder)?;
-        stored.valuation = self.valuation.unwrap_or(stored.valuation);
+        self.valuation.iter().for_each(|file| stored.move_to(file));
         let inputs = stored.changed_valuation().into_iter().chain(stored.changed_inputs());
         let (mut scenarios, mut differences) =
             (0, Vec::from_iter(inputs.chain(stored.changed_results())));

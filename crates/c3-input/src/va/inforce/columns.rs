@@ -1,8 +1,11 @@
 //! Where each of the in-force file's columns is.
 
+use c3_projection::va::Fund;
+
+use super::InforceFile;
 use crate::findings::{quoted, short_name, suggestion};
 use crate::people::LifeColumns;
-use crate::table::{Column, Optional, Table};
+use crate::table::{Column, Optional, Table, normalized};
 use crate::va::{Catalog, OwnColumn};
 
 pub(super) struct RiderColumns {
@@ -26,7 +29,6 @@ impl RiderColumns {
 
 pub(super) struct Columns {
     pub(super) id: Option<Column>,
-    pub(super) product: Option<Column>,
     pub(super) segment: Option<Column>,
     pub(super) life: LifeColumns,
     pub(super) joint: LifeColumns,
@@ -35,7 +37,11 @@ pub(super) struct Columns {
     pub(super) count: Option<Column>,
     pub(super) premium: Optional,
     pub(super) annual_premium: Option<Column>,
-    pub(super) funds: Vec<Option<Column>>,
+    /// For each fund, the columns whose sum it is.
+    pub(super) funds: Vec<Vec<Column>>,
+    pub(super) cash_value: Option<Column>,
+    pub(super) first_withdrawal_date: Option<Column>,
+    pub(super) groups: Vec<Option<Column>>,
     pub(super) total_account: Option<Column>,
     pub(super) as_of_date: Option<Column>,
     pub(super) death: RiderColumns,
@@ -47,23 +53,27 @@ pub(super) struct Columns {
     pub(super) withdrew_last_year: Option<Column>,
     pub(super) late_floor: Option<Column>,
     pub(super) payment: Option<Column>,
-    pub(super) tax_qualified: Option<Column>,
+    pub(super) tax_qualified: Optional,
     pub(super) own: Vec<(OwnColumn, Optional)>,
 }
 
 impl Columns {
-    pub(super) fn find(table: &mut Table<'_>, catalog: &Catalog) -> Self {
+    pub(super) fn find(table: &mut Table<'_>, catalog: &Catalog, file: &InforceFile) -> Self {
+        let prefix = file.fund_prefix.as_deref().unwrap_or("fund_");
+        let name_of = |table: &Table<'_>, fund: &Fund| {
+            let ours = format!("fund_{}", fund.name);
+            if table.has(&normalized(&ours)) { ours } else { format!("{prefix}{}", fund.name) }
+        };
         let columns = Self {
+            cash_value: table.control("cash_value"),
+            first_withdrawal_date: table.column("first_withdrawal_date"),
+            groups: file.group_by.iter().map(|name| table.required(name)).collect(),
             segment: table.column("segment"),
             maturity_date: table.optional("maturity_date"),
             count: table.column("count"),
             premium: table.optional("premium"),
             annual_premium: table.column("annual_premium"),
-            funds: catalog
-                .funds
-                .iter()
-                .map(|fund| table.column(&format!("fund_{}", fund.name)))
-                .collect(),
+            funds: catalog.funds.iter().map(|fund| table.columns(&name_of(table, fund))).collect(),
             total_account: table.control("total_account"),
             as_of_date: table.control("as_of_date"),
             death: RiderColumns::find(table, "death"),
@@ -75,7 +85,7 @@ impl Columns {
             withdrew_last_year: table.column("withdrew_last_year"),
             late_floor: table.column("late_floor"),
             payment: table.column("payment"),
-            tax_qualified: table.column("tax_qualified"),
+            tax_qualified: table.optional("tax_qualified"),
             own: catalog
                 .own_columns()
                 .into_iter()
@@ -84,14 +94,16 @@ impl Columns {
             joint: LifeColumns::find(table, "joint_", false),
             life: LifeColumns::find(table, "", true),
             id: table.required("contract_id"),
-            product: table.required("product"),
             issue_date: table.required("issue_date"),
         };
-        let strays: Vec<String> =
-            table.unused().filter(|name| name.starts_with("fund_")).map(str::to_owned).collect();
+        let start = normalized(&format!("{prefix}x"));
+        let start = &start[..start.len() - 1];
+        let strays = Vec::from_iter(
+            table.unused().filter(|name| name.starts_with(start)).map(str::to_owned),
+        );
         for name in &strays {
             let (fund, known) =
-                (&name["fund_".len()..], catalog.funds.iter().map(|f| f.name.as_str()));
+                (&name[start.len()..], catalog.funds.iter().map(|f| f.name.as_str()));
             table.column(name);
             table.header_fault(
                 name,
@@ -102,12 +114,15 @@ impl Columns {
                 ),
             );
         }
-        if strays.is_empty() && columns.funds.iter().all(Option::is_none) {
-            table.header_fault("fund_NAME", "no column holds the value of any fund in [funds]");
+        if strays.is_empty() && columns.funds.iter().all(Vec::is_empty) {
+            table.header_fault(
+                &format!("{prefix}NAME"),
+                "no column holds the value of any fund in [funds]",
+            );
         }
-        for (fund, _) in catalog.funds.iter().zip(&columns.funds).filter(|(_, at)| at.is_none()) {
+        for (fund, _) in catalog.funds.iter().zip(&columns.funds).filter(|(_, at)| at.is_empty()) {
             let (file, column) = (short_name(&table.file), format!("fund_{}", fund.name));
-            if !table.ignores(&column) {
+            if !table.ignores(&column) && !table.ignores(&name_of(table, fund)) {
                 let message = format!(
                     "{file} has no column for the fund `{}`, so no contract holds it. Map `{column}` in \
                      [inforce.columns], or list it in `ignore` if that is right.",

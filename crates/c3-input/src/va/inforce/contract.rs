@@ -9,28 +9,33 @@ use c3_projection::va::{
 };
 use jiff::civil::Date;
 
-use super::Ages;
 use super::columns::{Columns, RiderColumns};
-use super::details::{check_details, read_automatic};
+use super::details::{add_cash_value, check_details, read_automatic};
+use super::filter::Filter;
+use super::plans::ProductColumns;
+use super::starts::Starts;
+use super::{Ages, InforceFile};
 use crate::people::too_young;
 use crate::quantity::Quantity;
-use crate::table::{Optional, Row, Table};
+use crate::table::{Column, Optional, Row, Table};
 use crate::va::Catalog;
 use crate::{limits, month_of};
 
 pub(super) struct Reader<'a> {
-    columns: Columns,
+    pub(super) columns: Columns,
+    products: ProductColumns<'a>,
+    pub(super) filter: Filter<Column>,
     catalog: &'a Catalog,
-    /// In the order of their names.
-    products: Vec<(&'a str, usize)>,
     date: Option<Date>,
     ages: Ages,
+    /// How far below 0 a fund may be, and be taken as empty.
+    negative_tolerance: f64,
     held: RefCell<Vec<Holding>>,
     /// In the order in which they were met.
     pub(super) segments: RefCell<Vec<String>>,
 }
 
-fn need(row: &Row<'_>, column: &Optional, product: &Product, why: &str) {
+pub(super) fn need(row: &Row<'_>, column: &Optional, product: &Product, why: &str) {
     row.need(column, || format!("the product `{}` needs it{why}", product.name));
 }
 
@@ -39,17 +44,16 @@ impl<'a> Reader<'a> {
         table: &mut Table<'_>,
         catalog: &'a Catalog,
         date: Option<Date>,
-        ages: Ages,
+        file: &InforceFile,
     ) -> Self {
-        let mut products: Vec<_> =
-            catalog.products.iter().map(|product| product.name.as_str()).zip(0..).collect();
-        products.sort_unstable();
         Self {
-            columns: Columns::find(table, catalog),
+            products: ProductColumns::find(table, catalog),
+            filter: file.filter.on(table),
+            columns: Columns::find(table, catalog, file),
             catalog,
-            products,
             date,
-            ages,
+            ages: file.ages,
+            negative_tolerance: file.negative_tolerance,
             held: RefCell::default(),
             segments: RefCell::default(),
         }
@@ -59,7 +63,7 @@ impl<'a> Reader<'a> {
         let columns = &self.columns;
         let amount = |column| row.number(column, Quantity::AMOUNT);
         row.check_as_of(columns.as_of_date, self.date);
-        let at = row.needed(columns.product, self.product(row));
+        let at = self.products.read(row, self.catalog);
         let product = at.map(|at| &self.catalog.products[at]);
         let issued = row.needed(columns.issue_date, row.date(columns.issue_date));
         let life = |columns: &crate::people::LifeColumns| {
@@ -82,16 +86,14 @@ impl<'a> Reader<'a> {
             joint: if columns.joint.is_blank(row) { None } else { life(&columns.joint) },
             own: self.own_terms(row, at),
             annual_premium: amount(columns.annual_premium).unwrap_or(0.0),
-            transactions: Vec::new(),
             automatic_withdrawal: read_automatic(row, columns),
             withdrew_last_year: row.flag(columns.withdrew_last_year),
-            first_withdrawal_age: None,
-            cohorts: None,
             death: death_details,
             living: living_details,
             withdrawal_base: amount(columns.withdrawal_base),
             late_floor: amount(columns.late_floor),
-            tax_qualified: row.flag(columns.tax_qualified),
+            tax_qualified: row.flag(columns.tax_qualified.column),
+            ..Details::default()
         };
         let mut contract = Contract {
             id: row.needed(columns.id, row.text(columns.id)).unwrap_or_default().into_owned(),
@@ -111,36 +113,19 @@ impl<'a> Reader<'a> {
             is_start_assumed: false,
             details: (details != Details::default()).then(|| Box::new(details)),
         };
-        let (mut start_age, payment) = (
-            row.whole(columns.withdrawal_start_age.column, 0..=limits::AGE),
-            amount(columns.payment),
-        );
+        let (starts, payment) =
+            (Starts::read(row, columns, issued, self.date), amount(columns.payment));
+        let cash_value = row.needed(columns.cash_value, amount(columns.cash_value));
         let Some(product) = product else { return contract };
         if first_life.is_some() {
             self.order_lives(row, &mut contract);
         }
         self.check_needs(row, &contract, product);
         check_details(row, columns, &mut contract, product);
-        let details = contract.details();
-        if details.automatic_withdrawal.is_some() || details.withdrew_last_year == Some(true) {
-            let has_allowance = matches!(product.benefit(), Some(Benefit::Withdrawal(_)));
-            if has_allowance && start_age.is_some_and(|age| age > contract.age(1)) {
-                row.doubt("are withdrawing already, but have a start age that is still to come; it is not used");
-            }
-            start_age = Some(start_age.unwrap_or(limits::AGE).min(contract.age(1)));
-        }
-        contract.withdrawal_start_age = start_age.unwrap_or(limits::AGE);
-        contract.is_start_assumed = start_age.is_none();
-        if let Some(Benefit::Withdrawal(terms)) = product.benefit() {
-            let assumed = self.catalog.defaults[contract.product].withdrawal_start_age;
-            if assumed.or(start_age).is_none() {
-                need(row, &columns.withdrawal_start_age, product, "");
-            }
-            contract.withdrawal_start_age =
-                start_age.unwrap_or(contract.age(1).max(assumed.unwrap_or(0)));
-            if contract.term(&terms.rates, contract.withdrawal_start_age) == 0.0 {
-                row.doubt("start withdrawals at an age whose rate is 0, and so never withdraw");
-            }
+        let assumed = self.catalog.defaults[contract.product].start_ages.as_ref();
+        starts.apply(row, columns, &mut contract, product, assumed);
+        if let Some(cash_value) = cash_value {
+            add_cash_value(row, columns, &mut contract, product, cash_value);
         }
         if let (Some(_), Some(_), Some(date)) = (first_life, months_in_force, self.date)
             && self.check_ages(row, &contract, product)
@@ -151,22 +136,47 @@ impl<'a> Reader<'a> {
         contract
     }
 
+    /// The account and the two guarantees of a row that is left out, of which nothing else is checked.
+    pub(super) fn amounts(&self, row: &Row<'_>) -> [f64; 3] {
+        let amount = |column| row.number(column, Quantity::SIGNED_AMOUNT);
+        let account: f64 =
+            self.columns.funds.iter().flatten().filter_map(|&column| amount(Some(column))).sum();
+        let [death, living] = [&self.columns.death, &self.columns.living].map(|rider| {
+            amount(rider.base.column)
+                .into_iter()
+                .chain(amount(rider.rollup_base))
+                .reduce(f64::max)
+                .unwrap_or(0.0)
+        });
+        [account, death, living].map(|each| each * amount(self.columns.count).unwrap_or(1.0))
+    }
+
+    fn balance(&self, row: &Row<'_>, column: Column) -> f64 {
+        let value = row.number(Some(column), Quantity::SIGNED_AMOUNT).unwrap_or(0.0);
+        if value < -self.negative_tolerance {
+            row.fault(Some(column), format!("{value} is negative; if so small a balance is to count as 0, set `inforce.negative_tolerance`"));
+            return f64::NAN;
+        } else if value < 0.0 {
+            row.doubt("have a negative fund balance within `negative_tolerance`; it is taken as 0");
+            return 0.0;
+        }
+        value
+    }
+
     fn holdings(&self, row: &Row<'_>) -> Box<[Holding]> {
-        let holding = |(fund, &column)| {
-            Some(Holding {
-                fund,
-                value: row.number(column, Quantity::AMOUNT).filter(|&value| value != 0.0)?,
-            })
+        let holding = |(fund, columns): (usize, &Vec<Column>)| {
+            let value = columns.iter().fold(0.0, |sum, &column| sum + self.balance(row, column));
+            (value != 0.0).then_some(Holding { fund, value })
         };
         // Gathered first, so that a contract is allocated once.
         let mut held = self.held.borrow_mut();
         held.clear();
         held.extend(self.columns.funds.iter().enumerate().filter_map(holding));
         if let Some(column) = self.columns.total_account {
-            let total = row.number(Some(column), Quantity::AMOUNT).unwrap_or(0.0);
+            let total = self.balance(row, column);
             let funds = held.iter().fold(0.0, |sum, holding| sum + holding.value);
             // Each may have been rounded to the dollar.
-            if (total - funds).abs() > 0.5 * (held.len() + 1) as f64 {
+            if (total - funds).abs() > 0.5 * (held.len() + 1) as f64 + self.negative_tolerance {
                 let cause = "look for a fund whose column is not mapped, or is mapped twice";
                 row.fault(
                     Some(column),
@@ -175,14 +185,6 @@ impl<'a> Reader<'a> {
             }
         }
         held[..].into()
-    }
-
-    fn product(&self, row: &Row<'_>) -> Option<usize> {
-        let name = row.text(self.columns.product)?;
-        let exact = self.products.binary_search_by_key(&&*name, |&(name, _)| name).ok();
-        exact
-            .map(|at| self.products[at].1)
-            .or_else(|| row.choice(self.columns.product, &self.products))
     }
 
     /// Every age in a contract's terms is its first life's, and most joint riders go by the younger.
@@ -235,13 +237,11 @@ impl<'a> Reader<'a> {
 
     fn own_terms(&self, row: &Row<'_>, product: Option<usize>) -> Vec<Option<f64>> {
         let mut values = Vec::new();
-        for (at, (own, column)) in self
-            .columns
-            .own
-            .iter()
-            .enumerate()
-            .filter(|(_, (own, _))| own.product.is_none() || own.product == product)
-        {
+        for (at, (own, column)) in self.columns.own.iter().enumerate().filter(|(_, (own, _))| {
+            own.owner.is_none_or(|owner| {
+                product.is_some_and(|at| self.catalog.defaults[at].owners.contains(&owner))
+            })
+        }) {
             if !own.has_default {
                 row.need(column, || "the valuation file takes a rate from it".to_owned());
             }
@@ -296,6 +296,7 @@ impl<'a> Reader<'a> {
             rider.is_some_and(|rider| rider.needs_premium(details.rollup_cap.is_some()))
         };
         if charges.basis == ChargeBasis::Premium && to_come.any(|&rate| rate > 0.0)
+            || charges.basis == ChargeBasis::EachPremium
             || uses_premium(product.death_benefit.as_ref(), &details.death)
             || uses_premium(product.living_rider(), &details.living)
             || matches!(product.benefit(), Some(Benefit::Withdrawal(terms)) if terms.late_floor.is_some() && details.late_floor.is_none())
@@ -324,7 +325,22 @@ impl<'a> Reader<'a> {
                 _ => None,
             };
             let for_annuities = || too_young(&assumed.annuity_table, life, annuity_year?);
-            if let Some(cause) = too_young(&assumed.mortality, life, year).or_else(for_annuities) {
+            let age = life.issue_age + year - 1;
+            let mut multiples =
+                assumed.mortality_factors.iter().flatten().map(|by_sex| by_sex.of(life.sex));
+            let lacks_multiple = multiples
+                .any(|steps| steps.step_at(age).is_none() && steps.step_at(u32::MAX).is_some());
+            let for_multiples = || {
+                lacks_multiple.then(|| {
+                    format!(
+                        "the attained age, {age}, is below the first age of the mortality multiples"
+                    )
+                })
+            };
+            if let Some(cause) = too_young(&assumed.mortality, life, year)
+                .or_else(for_annuities)
+                .or_else(for_multiples)
+            {
                 row.fault(columns.age_column(), cause);
                 is_sound = false;
             } else if assumed.mortality.table.of(life.sex).rate(life.issue_age, year).is_none() {

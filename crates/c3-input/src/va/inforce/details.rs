@@ -26,6 +26,29 @@ pub(super) fn read_automatic(row: &Row<'_>, columns: &Columns) -> Option<Automat
     Some(Automatic::Amount(amount))
 }
 
+/// Keeps the company's own cash value, as the charge that it implies.
+pub(super) fn add_cash_value(
+    row: &Row<'_>,
+    columns: &Columns,
+    contract: &mut Contract,
+    product: &Product,
+    cash_value: f64,
+) {
+    let account = contract.account();
+    if product.is_payout() {
+        if cash_value > 0.0 {
+            row.doubt("are immediate annuities with a cash value; their working reserve is used in its place");
+        }
+    } else if cash_value > 1.5 * account + 1.0 {
+        row.fault(
+            columns.cash_value,
+            format!("{cash_value:.2} is far above the account value, {account:.2}"),
+        );
+    } else {
+        contract.details.get_or_insert_default().opening_charge = Some(account - cash_value);
+    }
+}
+
 fn check_rider(row: &Row<'_>, details: &RiderDetails, rider: Option<&Rider>) {
     let Some(rider) = rider else { return };
     if rider.rollup_cap.is_none() && is_given(details.rollup_cap) {

@@ -3,26 +3,38 @@
 mod columns;
 mod contract;
 mod details;
+mod filter;
+mod plans;
+mod starts;
 mod transactions;
 
 use std::collections::BTreeSet;
 
-use c3_projection::va::Contract;
+use c3_model::Grouping;
+use c3_projection::va::{ChargeBasis, Contract};
 use jiff::civil::Date;
 use rayon::prelude::*;
 
 use super::Catalog;
-use crate::findings::Findings;
-use crate::keys::{Section, Spec, keys};
+use super::products::Combination;
+use crate::findings::{Findings, quoted};
+use crate::keys::{Item, Section, Spec, keys};
 use crate::limits;
 use crate::people::AgeBasis;
-use crate::table::{Form, Table, TableFile};
+use crate::table::{Form, Table, TableFile, squashed};
 
 use contract::Reader;
+use filter::{Filter, LeftOut};
+use plans::ProductColumns;
 
 pub(super) const KEYS: Spec = keys! {
     # "The variable annuities' in-force file", "[Input tables](input-tables.md#the-in-force-file) lists its columns.";
     ..: TableFile::KEYS;
+    ..: filter::KEYS;
+    "fund_prefix": Text, Else("`fund_`"), "What stands before a fund's name in the name of its column";
+    "negative_tolerance": Number(Q::between(0.0, 1000.0)), Is(0.0), "The dollars by which a fund may be below 0, and count as empty";
+    "group_by": List(&Text), Else("none"), "Columns by whose values the results are also added up";
+    "past_premiums": TableFile::PATH_OR_KEYS, Else("all were paid at issue"), "A file with the date of each premium paid so far, for charges on `each_premium`";
     ..: AgeBasis::KEYS;
     "joint_ages": Words(&[("first", false), ("younger", true)]), Else("`first`, with a warning if the second life is younger"), "The life whose age a joint contract's terms go by";
     "transactions": TableFile::PATH_OR_KEYS, Else("none"), "A file of scheduled premiums and withdrawals";
@@ -43,18 +55,49 @@ struct Ages {
 pub(crate) struct InforceFile {
     file: TableFile,
     ages: Ages,
+    filter: Filter,
+    fund_prefix: Option<String>,
+    negative_tolerance: f64,
+    group_by: Vec<String>,
     transactions: Option<TableFile>,
+    past_premiums: Option<TableFile>,
 }
 
-const EXPECTED: [&str; 3] = ["contract_id", "product", "issue_date"];
+/// What the file holds.
+pub(crate) struct Extract {
+    pub(crate) contracts: Vec<Contract>,
+    /// The names of their segments.
+    pub(crate) segments: Vec<String>,
+    pub(crate) groupings: Vec<Grouping>,
+}
 
-/// Contracts, their lines, and the names of their segments.
-type Rows = (Vec<Contract>, Vec<u64>, Vec<String>);
+const EXPECTED: [&str; 4] = ["contract_id", "product", "plan", "issue_date"];
+
+#[derive(Default)]
+struct Rows {
+    contracts: Vec<Contract>,
+    lines: Vec<u64>,
+    segments: Vec<String>,
+    /// Each contract's cells in the columns of `group_by`, one after another.
+    labels: Vec<String>,
+    left_out: LeftOut,
+}
 
 /// The rows of a table, which are one of so many `shares` of its file.
 fn read_rows(reader: Reader<'_>, table: &mut Table<'_>, shares: usize) -> Rows {
-    let (mut contracts, mut lines) = (Vec::new(), Vec::new());
+    let Rows { mut contracts, mut lines, mut labels, mut left_out, .. } = Rows::default();
     while let Some(row) = table.next_row() {
+        if let Some(why) = reader.filter.rejects(&row) {
+            left_out.add(why, reader.amounts(&row));
+            continue;
+        }
+        labels.extend(
+            reader
+                .columns
+                .groups
+                .iter()
+                .map(|&column| row.text(column).unwrap_or_default().into_owned()),
+        );
         let count = (contracts.len() + 1) * shares;
         let too_many = (count > limits::CONTRACTS)
             .then(|| format!("the file has more than {} contracts", limits::CONTRACTS));
@@ -69,16 +112,18 @@ fn read_rows(reader: Reader<'_>, table: &mut Table<'_>, shares: usize) -> Rows {
         contracts.push(reader.contract(&row));
         lines.push(row.line());
     }
-    (contracts, lines, reader.segments.into_inner())
+    Rows { contracts, lines, segments: reader.segments.into_inner(), labels, left_out }
 }
 
 /// The shares' rows in the order of the file. Segments are sorted, so that the order of the rows
 /// does not set the order of the sums.
 fn joined(shares: Vec<Rows>) -> Rows {
-    let segments =
-        Vec::from_iter(shares.iter().flat_map(|share| share.2.clone()).collect::<BTreeSet<_>>());
-    let (mut contracts, mut lines) = (Vec::new(), Vec::new());
-    for (mut more, more_lines, own) in shares {
+    let segments = Vec::from_iter(
+        shares.iter().flat_map(|share| share.segments.clone()).collect::<BTreeSet<_>>(),
+    );
+    let Rows { mut contracts, mut lines, mut labels, mut left_out, .. } = Rows::default();
+    for share in shares {
+        let (mut more, own) = (share.contracts, share.segments);
         let places: Vec<usize> =
             own.iter().map(|name| segments.partition_point(|other| other < name)).collect();
         if own != segments {
@@ -89,9 +134,11 @@ fn joined(shares: Vec<Rows>) -> Rows {
         } else {
             contracts.par_extend(more);
         }
-        lines.extend(more_lines);
+        lines.extend(share.lines);
+        labels.extend(share.labels);
+        left_out.join(share.left_out);
     }
-    (contracts, lines, segments)
+    Rows { contracts, lines, segments, labels, left_out }
 }
 
 impl InforceFile {
@@ -100,35 +147,83 @@ impl InforceFile {
             basis: section.choice("age_basis"),
             follow_younger: section.optional_choice("joint_ages"),
         };
-        let transactions = section.get("transactions");
+        let [transactions, past_premiums] =
+            ["transactions", "past_premiums"].map(|key| section.get(key));
+        let (filter, negative_tolerance) =
+            (Filter::read(section), section.number("negative_tolerance"));
+        let fund_prefix = section.text("fund_prefix").map(String::from);
+        if let Some(item) = section
+            .get("fund_prefix")
+            .filter(|_| fund_prefix.as_deref().is_some_and(|prefix| squashed(prefix).is_empty()))
+        {
+            item.fault("would make a fund of every column; map each fund's column under `columns`");
+        }
+        let group_by = section
+            .list("group_by")
+            .iter()
+            .filter_map(|name| name.text().map(String::from))
+            .collect();
         let file = TableFile::from_keys(section)?;
+        let like_it = |item: Option<Item<'_>>| {
+            TableFile::from_item(&item?, &Form { sheet: None, ..file.form.clone() })
+        };
+        let (transactions, past_premiums) = (like_it(transactions), like_it(past_premiums));
         Some(Self {
-            transactions: transactions.and_then(|item| {
-                TableFile::from_item(&item, &Form { sheet: None, ..file.form.clone() })
-            }),
             file,
             ages,
+            filter,
+            fund_prefix,
+            negative_tolerance,
+            group_by,
+            transactions,
+            past_premiums,
         })
     }
 
-    /// The contracts and the names of their segments. Without a valuation date, the rest of the
+    /// The plans and riders that its contracts have. Any fault is left for [`Self::read`] to report.
+    pub(crate) fn combinations(
+        &self,
+        catalog: &Catalog,
+        findings: &Findings,
+    ) -> BTreeSet<Combination> {
+        let unreported = Findings::with(findings.all_supplied());
+        let read = |table: &mut Table<'_>, _| {
+            let (filter, columns, mut found) =
+                (self.filter.on(table), ProductColumns::find(table, catalog), BTreeSet::new());
+            while let Some(row) = table.next_row() {
+                found.extend(
+                    filter.rejects(&row).is_none().then(|| columns.combination(&row)).flatten(),
+                );
+            }
+            found
+        };
+        // The file's hash must be from before this reading too.
+        findings.sources.borrow_mut().open(&self.file.path);
+        let Some(table) = self.file.open(&EXPECTED, &unreported) else { return BTreeSet::new() };
+        let mut table = table.without_totals("issue_date");
+        let shares =
+            table.in_parallel(&EXPECTED, read).unwrap_or_else(|| vec![read(&mut table, 1)]);
+        shares.into_iter().flatten().collect()
+    }
+
+    /// Without a valuation date, the rest of the
     /// file is still checked.
     pub(crate) fn read(
         &self,
         catalog: &Catalog,
         date: Option<Date>,
         findings: &Findings,
-    ) -> Option<(Vec<Contract>, Vec<String>)> {
+    ) -> Option<Extract> {
         let faults_before = findings.fault_count();
         let mut table = self.file.open(&EXPECTED, findings)?.without_totals("issue_date");
         let read = |table: &mut Table<'_>, shares: usize| {
-            read_rows(Reader::new(table, catalog, date, self.ages), table, shares)
+            read_rows(Reader::new(table, catalog, date, self), table, shares)
         };
-        let reader = Reader::new(&mut table, catalog, date, self.ages);
+        let reader = Reader::new(&mut table, catalog, date, self);
         let shares = (findings.fault_count() == faults_before)
             .then(|| table.in_parallel(&EXPECTED, read))
             .flatten();
-        let (mut contracts, lines, segments) =
+        let Rows { mut contracts, lines, segments, labels, left_out } =
             joined(shares.unwrap_or_else(|| vec![read_rows(reader, &mut table, 1)]));
         if segments.len() > limits::SEGMENTS {
             findings.file_fault(
@@ -139,13 +234,77 @@ impl InforceFile {
         table.report_duplicates("contract_id", &contracts, |contract| &contract.id, |at| lines[at]);
         table.finish();
         if contracts.is_empty() && findings.fault_count() == faults_before {
-            findings.file_fault(&table.file, "has no contracts");
+            let cause = match left_out.rows() {
+                0 => "has no contracts".to_owned(),
+                _ => format!(
+                    "`keep` or `leave_out` leaves out every row: {}",
+                    left_out.codes(&table)
+                ),
+            };
+            findings.file_fault(&table.file, cause);
+        }
+        left_out.report(&table);
+        let grouping = |(at, name): (usize, &String)| {
+            Grouping::new(
+                name,
+                labels.iter().skip(at).step_by(self.group_by.len()).map(String::as_str),
+            )
+        };
+        let groupings = Vec::from_iter(self.group_by.iter().enumerate().map(grouping));
+        for grouping in groupings.iter().filter(|one| one.labels.len() > limits::GROUPS) {
+            table.header_fault(
+                &grouping.name,
+                format!(
+                    "has more than {} values, which is too many for `group_by`",
+                    limits::GROUPS
+                ),
+            );
         }
         if let Some((file, date)) = self.transactions.as_ref().zip(date) {
             let products = (findings.fault_count() == 0).then_some(&catalog.products[..]);
             transactions::add(file, &mut contracts, products, date, findings);
         }
+        if findings.fault_count() == 0 {
+            self.check_premiums(&mut contracts, &lines, catalog, date?, findings);
+        }
+        (findings.fault_count() == faults_before).then_some(Extract {
+            contracts,
+            segments,
+            groupings,
+        })
+    }
 
-        (findings.fault_count() == faults_before).then_some((contracts, segments))
+    fn check_premiums(
+        &self,
+        contracts: &mut [Contract],
+        lines: &[u64],
+        catalog: &Catalog,
+        date: Date,
+        findings: &Findings,
+    ) {
+        let product = |contract: &Contract| &catalog.products[contract.product];
+        for (contract, &line) in
+            contracts.iter().zip(lines).filter(|(one, _)| one.details().cohorts.is_some())
+        {
+            let details = contract.details();
+            let pays_more = details.annual_premium > 0.0
+                || details.transactions.iter().any(|one| one.premium > 0.0);
+            if pays_more && !product(contract).target_weights.is_empty() {
+                let cause = "a contract whose later premiums go to `target_weights` cannot have a spread of start ages; give it a `withdrawal_start_age`";
+                findings.fault(&self.file.path, Some(line), None, cause);
+            }
+        }
+        let by_each = |contract: &&Contract| {
+            product(contract).surrender_charges.basis == ChargeBasis::EachPremium
+        };
+        if let Some(file) = &self.past_premiums {
+            transactions::add_past_premiums(file, contracts, &catalog.products, date, findings);
+        } else if let Some(contract) = contracts.iter().find(by_each) {
+            let name = quoted(&product(contract).name);
+            let message = format!(
+                "{name} is charged on each premium, but there is no `inforce.past_premiums`, so all are taken as paid at issue."
+            );
+            findings.warn("no_premium_dates", message);
+        }
     }
 }

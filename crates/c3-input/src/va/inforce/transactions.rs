@@ -1,8 +1,8 @@
-//! Premiums and withdrawals that are known in advance.
+//! Premiums and withdrawals that are known in advance, and the dates of past premiums.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
-use c3_projection::va::{Benefit, Contract, Product, Transaction};
+use c3_projection::va::{Benefit, ChargeBasis, Contract, Product, Transaction};
 use jiff::civil::Date;
 
 use crate::findings::{Findings, quoted};
@@ -31,6 +31,72 @@ fn check(
     }
 }
 
+/// The place of the contract that a row names.
+fn place_of(row: &Row<'_>, id: Option<Column>, places: &HashMap<String, usize>) -> Option<usize> {
+    let text = row.needed(id, row.text(id))?;
+    let place = places.get(&*text).copied();
+    if place.is_none() {
+        row.fault(id, format!("the in-force file has no contract {}", quoted(&text)));
+    }
+    place
+}
+
+/// Dates the premiums of contracts that are charged by the age of each. A contract with no row paid all at issue.
+pub(super) fn add_past_premiums(
+    file: &TableFile,
+    contracts: &mut [Contract],
+    products: &[Product],
+    valuation_date: Date,
+    findings: &Findings,
+) -> Option<()> {
+    let mut table =
+        file.open(&["contract_id", "date", "premium"], findings)?.without_totals("date");
+    let [id, date, premium] = ["contract_id", "date", "premium"].map(|name| table.required(name));
+    table.report_unused();
+    let (places, mut lines) =
+        (contracts.iter().map(|one| one.id.clone()).zip(0..).collect(), BTreeMap::new());
+    while let Some(row) = table.next_row() {
+        let (place, paid) = (place_of(&row, id, &places), row.needed(date, row.date(date)));
+        let amount = row.needed(premium, row.number(premium, Quantity::AMOUNT));
+        let (Some(place), Some(ago), Some(amount)) =
+            (place, row.months_in_force(date, paid, Some(valuation_date)), amount)
+        else {
+            continue;
+        };
+        let contract = &mut contracts[place];
+        let Some(month) = contract.months_in_force.checked_sub(ago) else {
+            row.fault(date, "this is before the month in which the contract was issued");
+            continue;
+        };
+        if products[contract.product].surrender_charges.basis != ChargeBasis::EachPremium {
+            row.doubt(
+                "are for contracts that are not charged on `each_premium`; they are not used",
+            );
+            continue;
+        }
+        lines.insert(place, row.line());
+        let past = &mut contract.details.get_or_insert_default().past_premiums;
+        match past.binary_search_by_key(&month, |earlier| earlier.0) {
+            Ok(at) => past[at].1 += amount,
+            Err(at) => past.insert(at, (month, amount)),
+        }
+    }
+    for (contract, line) in lines.into_iter().map(|(place, line)| (&contracts[place], line)) {
+        let past = &contract.details().past_premiums;
+        let total: f64 = past.iter().map(|one| one.1).sum();
+        if (total - contract.premium).abs() > 0.5 * (past.len() + 1) as f64 {
+            let cause = format!(
+                "the premiums of {} add up to {total:.2}, but the in-force file has {:.2}",
+                quoted(&contract.id),
+                contract.premium
+            );
+            table.cell_fault(line, premium?, cause);
+        }
+    }
+    table.finish();
+    Some(())
+}
+
 /// Without `products`, as after a fault in the contracts, the rows are only checked in themselves.
 pub(super) fn add(
     file: &TableFile,
@@ -48,19 +114,13 @@ pub(super) fn add(
     while let Some(row) = table.next_row() {
         let [premium, withdrawal] =
             [premium, withdrawal].map(|column| row.number(column, Quantity::AMOUNT).unwrap_or(0.0));
-        let place = row.needed(id, row.text(id)).and_then(|text| {
-            let place = places.get(&*text);
-            if place.is_none() {
-                row.fault(id, format!("the in-force file has no contract {}", quoted(&text)));
-            }
-            place
-        });
+        let place = place_of(&row, id, &places);
         let month = row
             .needed(date, row.date(date))
             .map(|day| month_of(day).since(month_of(valuation_date)));
         if month.is_some_and(|month| month < 1) {
             row.fault(date, "the date is not after the month of the valuation date");
-        } else if let Some((&place, month)) = place.zip(month.map(|month| month as usize)) {
+        } else if let Some((place, month)) = place.zip(month.map(|month| month as usize)) {
             let (contract, one) =
                 (&mut contracts[place], Transaction { month, premium, withdrawal });
             if let Some(products) = products {

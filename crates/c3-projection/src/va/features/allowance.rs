@@ -64,6 +64,17 @@ impl<'a, N: Number> Allowance<'a, N> {
         })
     }
 
+    /// A cohort that leaves the trunk takes the rate of its own first withdrawal.
+    #[inline(always)]
+    pub(in crate::va) fn branch_off(&mut self, policy: &Policy<'_>, start: Start) {
+        if !self.terms.pays_when_empty {
+            let rate: N::Scalar =
+                policy.term("withdrawal_rates", &self.terms.rates, start.first_age);
+            let payment_rate = rate / self.terms.every.per_year().into();
+            (self.rate, self.payment_rate) = (self.rate.splat(rate), self.rate.splat(payment_rate));
+        }
+    }
+
     pub(in crate::va) fn shape(&self) -> Shape {
         let is_rare = self.automatic.is_some() || self.base.is_some() || self.balance.is_some();
         Shape::ALLOWANCE

@@ -18,6 +18,7 @@ struct Review {
     /// Whether the anniversary just reached is an income benefit's first chance, or one of its last three.
     is_first_chance: bool,
     is_late_chance: bool,
+    is_past_last_exercise: bool,
 }
 
 /// One contract's prescribed behavior, from the policy year of month 1.
@@ -35,12 +36,15 @@ impl Review {
     fn new(valuer: &Valuer<'_>, rules: &Prescribed, year: usize) -> Self {
         let policy @ Policy { block, contract, product, .. } = valuer.policy;
         let (policy_year, lapses) = (contract.policy_year(1) + year as u32, &rules.lapses);
-        let period = match product.surrender_charges.years() {
-            0 => 2 * usize::from(policy_year > lapses.years_without_charges),
-            years => policy_year.saturating_sub(years).min(2) as usize,
-        };
         // Table 6.4 has no first years for a contract without charges, as Table 6.3 does.
-        let of_403b = if product.surrender_charges.years() == 0 { 2 } else { period };
+        let (charges, last_exercise) =
+            (&product.surrender_charges, product.last_exercise(contract));
+        let of_403b = charges.period(policy_year);
+        let period = if charges.years() == 0 && policy_year <= lapses.years_without_charges {
+            0
+        } else {
+            of_403b
+        };
         let cap = lapses.caps.as_ref().map(|caps| caps[of_403b].at(valuer.age(year)).monthly());
         let (mut lapse_limits, mut first_chance, now) =
             ([0.0, cap.unwrap_or(1.0)], 0, valuer.duration(year));
@@ -63,9 +67,13 @@ impl Review {
             period,
             lapse_limits,
             is_first_chance: now == first_chance,
-            is_late_chance: block
+            is_late_chance: (block
                 .maturity_month(contract)
-                .is_some_and(|month| contract.duration(month) < now + 36),
+                .map(|month| contract.duration(month))
+                .into_iter())
+            .chain(last_exercise)
+            .any(|end| end < now + 36),
+            is_past_last_exercise: last_exercise.is_some_and(|last| last <= now),
         }
     }
 
@@ -145,6 +153,8 @@ impl<'a> Behavior<'a> {
         now: &Balances<N>,
     ) -> N {
         let (review, living, is_withdrawing) = self.review(own, year);
+        let (living, is_withdrawing) =
+            if review.is_past_last_exercise { (None, false) } else { (living, is_withdrawing) };
         let (rules, account) = (&self.rules.lapses, now.account);
         // Section 6.C.6.a to d.
         let mut moneyness = [None; 2];

@@ -282,7 +282,11 @@ impl<'a> Valuer<'a> {
     pub(super) fn living(&self, year: usize, start: Start) -> Option<LivingGapv> {
         let Policy { block, contract, benefit, .. } = *self.policy;
         let now = self.duration(year);
-        let rider = self.policy.living_rider((now + 1 - contract.months_in_force) as usize)?;
+        // A GMIB is also valued for the election on the anniversary just reached, which may be its last.
+        let is_elected = year > 0 && matches!(benefit, Some(Benefit::Income { .. }));
+        let rider = self
+            .policy
+            .living_rider((now + u32::from(!is_elected) - contract.months_in_force) as usize)?;
         match benefit? {
             &Benefit::Accumulation { term, .. } => {
                 let term = block.months_of(term, contract);
@@ -294,7 +298,7 @@ impl<'a> Valuer<'a> {
                     self.deferral(year, wait),
                 )))
             }
-            Benefit::Income { waiting, payout_rates, certain_years } => {
+            Benefit::Income { waiting, payout_rates, certain_years, .. } => {
                 let wait = self.wait_until(
                     year,
                     block.months_of(*waiting, contract).max(contract.months_in_force + 1),

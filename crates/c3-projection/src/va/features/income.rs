@@ -119,10 +119,33 @@ mod tests {
     use crate::va::testing::{Case, assert_near, table_from_60};
 
     #[test]
+    fn it_and_its_fee_end_at_the_last_exercise_age() {
+        let (payout_rates, waiting) = (PayoutRates::Stated(0.5.into()), Wait::Years(1));
+        let benefit = Benefit::Income {
+            payout_rates,
+            certain_years: 0,
+            waiting,
+            last_exercise_age: Some(62),
+        };
+        let mut case = Case::living(Rider { fee: 0.01.into(), ..Rider::default() }, benefit);
+        case.product.assumptions.income_election = 0.1;
+        assert_eq!(
+            case.flows(Flow::OtherClaims, [12, 24, 36]).map(|claim| claim > 0.0),
+            [true, true, false]
+        );
+        assert_eq!(case.flows(Flow::Fees, [24, 25]).map(|fee| fee > 0.0), [true, false]);
+    }
+
+    #[test]
     fn the_claim_is_the_annuitys_excess_over_the_account() {
         let claims = |certain_years| {
             let payout_rates = PayoutRates::Stated(0.5.into());
-            let benefit = Benefit::Income { payout_rates, certain_years, waiting: Wait::Years(1) };
+            let benefit = Benefit::Income {
+                payout_rates,
+                certain_years,
+                waiting: Wait::Years(1),
+                last_exercise_age: None,
+            };
             let mut case = Case::living(Rider::default(), benefit).returning(&[(1, -0.4)]);
             case.product.assumptions.annuity_table = table_from_60(&[0.0, 0.5, 0.5, 1.0]);
             case.product.assumptions.income_election = 0.1;

@@ -9,8 +9,23 @@ use crate::va::schedule::LapseRate;
 pub(in crate::va) enum Lapses<R> {
     Level,
     Formula(LapseFormula<R>),
-    /// With its slopes.
-    Table(MoneynessTable<R>, Vec<R>),
+    /// One, or one for each period; each with its slopes.
+    Tables(Vec<(MoneynessTable<R>, Vec<R>)>),
+}
+
+const BY_PERIOD: [&str; 3] =
+    ["dynamic_lapse.in_charge_period", "dynamic_lapse.first_year_after", "dynamic_lapse.later"];
+
+fn with_slopes<R: Scalar>(
+    (name, table): (&'static str, &MoneynessTable),
+) -> (MoneynessTable<R>, Vec<R>) {
+    let point = |(at, &(moneyness, value))| {
+        (R::entry("dynamic_lapse.moneyness", at, moneyness), R::entry(name, at, value))
+    };
+    let points = (1..).zip(&table.points).map(point).collect();
+    let table = MoneynessTable { points, interpolate: table.interpolate };
+    let slopes = table.slopes().collect();
+    (table, slopes)
 }
 
 impl<R: Scalar> Lapses<R> {
@@ -25,24 +40,20 @@ impl<R: Scalar> Lapses<R> {
                 trigger: R::input("dynamic_lapse.trigger", formula.trigger),
             }),
             Some(DynamicLapse::Table(table)) => {
-                let point = |(at, &(moneyness, value))| {
-                    (
-                        R::entry("dynamic_lapse.moneyness", at, moneyness),
-                        R::entry("dynamic_lapse.multiplier", at, value),
-                    )
-                };
-                let points = (1..).zip(&table.points).map(point).collect();
-                let table = MoneynessTable { points, interpolate: table.interpolate };
-                let slopes = table.slopes().collect();
-                Self::Table(table, slopes)
+                Self::Tables(vec![with_slopes(("dynamic_lapse.multiplier", table))])
+            }
+            Some(DynamicLapse::ByPeriod(tables)) => {
+                Self::Tables(BY_PERIOD.into_iter().zip(tables).map(with_slopes).collect())
             }
         }
     }
 
     /// The base rate is multiplied in first, which leaves the month little to wait for its division.
     pub(in crate::va) fn on(&self, base: R) -> LapseRate<R> {
-        let (one, level) =
-            (R::from(1.0), LapseRate { base, at_nil: base, slope: base, least: base, most: base });
+        let (one, level) = (
+            R::from(1.0),
+            LapseRate { base, at_nil: base, slope: base, least: base, most: base, table: 0 },
+        );
         let &Self::Formula(LapseFormula { upper, lower, slope, trigger }) = self else {
             return level;
         };
@@ -52,6 +63,7 @@ impl<R: Scalar> Lapses<R> {
             slope: base * slope,
             least: base * lower,
             most: (base * upper).min(one),
+            table: 0,
         }
     }
 
@@ -65,11 +77,16 @@ impl<R: Scalar> Lapses<R> {
             R::step("lapse", &policy.assumed.lapse, policy_year),
             policy.assumed.lapse_while_withdrawing,
         );
-        let usual = self.on(annual.monthly());
-        match policy.withdrawal_terms().filter(|_| multiple != 1.0) {
-            Some(_) => {
-                [usual, self.on((annual * R::input("lapse_while_withdrawing", multiple)).monthly())]
+        let table = match self {
+            Self::Tables(tables) if tables.len() > 1 => {
+                policy.product.surrender_charges.period(policy_year) as u8
             }
+            _ => 0,
+        };
+        let of = |annual: R| LapseRate { table, ..self.on(annual.monthly()) };
+        let usual = of(annual);
+        match policy.withdrawal_terms().filter(|_| multiple != 1.0) {
+            Some(_) => [usual, of(annual * R::input("lapse_while_withdrawing", multiple))],
             None => [usual; 2],
         }
     }
@@ -88,7 +105,8 @@ impl<R: Scalar> Lapses<R> {
                 let unbounded = account.splat(rate.at_nil) - guarantee.times(rate.slope) / account;
                 unbounded.max(account.splat(rate.least)).min(account.splat(rate.most))
             }
-            Self::Table(table, slopes) => {
+            Self::Tables(tables) => {
+                let (table, slopes) = &tables[usize::from(rate.table)];
                 let multiplier = table.along(guarantee / account, slopes.iter().copied());
                 multiplier.times(rate.base).min(account.constant(1.0))
             }
@@ -111,6 +129,22 @@ mod tests {
             case.product.assumptions.dynamic_lapse = Some(dynamic.clone());
             100.0 * (1.0 - case.months()[1].in_force)
         })
+    }
+
+    #[test]
+    fn the_shock_year_has_its_own_multipliers() {
+        let mut case = Case::death(Rider::default());
+        case.product.assumptions.lapse = Steps::level(1.0 - libm::pow(0.99, 12.0));
+        case.product.assumptions.dynamic_lapse =
+            Some(DynamicLapse::ByPeriod([0.9, 0.2, 0.5].map(|value| bands(&[(0.0, value)]))));
+        let multipliers = |case: &Case| {
+            [24, 25, 36, 37].map(|at| {
+                100.0 * (1.0 - case.months()[at].in_force / case.months()[at - 1].in_force)
+            })
+        };
+        assert_near(multipliers(&case), [0.5; 4]);
+        case.product.surrender_charges.rates = vec![0.02, 0.01];
+        assert_near(multipliers(&case), [0.9, 0.2, 0.2, 0.5]);
     }
 
     #[test]

@@ -20,7 +20,9 @@ pub(in crate::va) fn automatic_amount<R: Scalar>(policy: &Policy<'_>) -> Option<
 fn stops_at_free_amount(policy: &Policy<'_>, policy_year: u32, basis: ChargeBasis) -> bool {
     let charges = &policy.product.surrender_charges;
     let rate = charges.rates.get(policy_year as usize - 1);
-    policy.by_type.is_some() && charges.basis == basis && rate.is_some_and(|&rate| rate > 0.0)
+    policy.by_type.is_some()
+        && (charges.basis == ChargeBasis::Account) == (basis == ChargeBasis::Account)
+        && rate.is_some_and(|&rate| rate > 0.0)
 }
 
 /// A month's share of the account, where there is no withdrawal benefit.

@@ -77,6 +77,8 @@ pub enum DynamicLapse<R = f64> {
     Formula(LapseFormula<R>),
     /// The company's own table.
     Table(MoneynessTable<R>),
+    /// One for the surrender charge period, one for the year after it, and one for later.
+    ByPeriod([MoneynessTable<R>; 3]),
 }
 
 /// 1 - slope x (moneyness - trigger), held between `lower` and `upper` (the Academy's C-3 Phase II

@@ -97,6 +97,9 @@ impl Block {
         let guarantees = contract.living.amount() > 0.0
             || rider.ratchet != Ratchet::Never
             || amounts.into_iter().flatten().any(|amount| amount > 0.0);
+        let has_ended = self.products[contract.product]
+            .last_exercise(contract)
+            .is_some_and(|last| last <= contract.months_in_force);
         match &living.benefit {
             Benefit::Accumulation { renews: true, .. } => Some(BenefitType::Accumulation),
             Benefit::Accumulation { term, .. } => {
@@ -109,7 +112,7 @@ impl Block {
             Benefit::Withdrawal(terms) => {
                 (guarantees || terms.late_floor.is_some()).then_some(BenefitType::Withdrawal)
             }
-            _ if !guarantees => None,
+            _ if !guarantees || has_ended => None,
             Benefit::Payout { .. } => Some(BenefitType::PayoutFloor),
             // The cohorts have a hybrid withdraw just after its growth ends, so it stays one.
             Benefit::Income { .. }

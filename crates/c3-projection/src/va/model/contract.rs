@@ -6,6 +6,9 @@ use super::fund::Fund;
 use super::term::Term;
 use crate::mortality::Sex;
 
+/// A withdrawal start age that nobody reaches.
+pub const NEVER: u32 = 1000;
+
 /// A contract's value in one fund.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Holding {
@@ -79,6 +82,10 @@ pub struct Details {
     pub own: Vec<Option<f64>>,
     /// The premium at the start of each policy year.
     pub annual_premium: f64,
+    /// The premiums paid so far, each with its months from issue. If there are none, all were paid at issue.
+    pub past_premiums: Vec<(u32, f64)>,
+    /// The account's excess over the cash value that the company reports for it.
+    pub opening_charge: Option<f64>,
     /// Other premiums and withdrawals.
     pub transactions: Vec<Transaction>,
     /// Its systematic withdrawals, which replace those that are assumed.
@@ -210,18 +217,19 @@ impl Contract {
         ages.chain(self.details().first_withdrawal_age).fold(start_age, u32::min)
     }
 
+    /// The same contract, all of it starting its withdrawals at this age.
+    pub fn starting_at(&self, withdrawal_start_age: u32) -> Self {
+        let mut changed = Self { withdrawal_start_age, ..self.clone() };
+        changed.details.iter_mut().for_each(|details| details.cohorts = None);
+        changed
+    }
+
     /// The row as one for each of its cohorts.
     pub fn each_cohort(&self) -> Vec<Self> {
-        let mut whole = self.clone();
-        let Some(cohorts) = whole.details.as_mut().and_then(|details| details.cohorts.take())
-        else {
-            return vec![whole];
-        };
-        let row = |&(withdrawal_start_age, share): &(u32, f64)| Self {
-            withdrawal_start_age,
-            count: self.count * share,
-            ..whole.clone()
-        };
-        cohorts.iter().map(row).collect()
+        let Some(cohorts) = &self.details().cohorts else { return vec![self.clone()] };
+        cohorts
+            .iter()
+            .map(|&(age, share)| Self { count: self.count * share, ..self.starting_at(age) })
+            .collect()
     }
 }

@@ -15,7 +15,9 @@ mod term;
 pub use assumptions::{Assumptions, DynamicLapse, LapseFormula};
 pub use benefit_type::BenefitType;
 pub use block::{Block, Cell};
-pub use contract::{Automatic, Bases, Contract, Details, Holding, Life, RiderDetails, Transaction};
+pub use contract::{
+    Automatic, Bases, Contract, Details, Holding, Life, NEVER, RiderDetails, Transaction,
+};
 pub use fund::{Crediting, Fund, FundKind};
 pub use moneyness::MoneynessTable;
 pub use prescribed::{

@@ -13,6 +13,9 @@ use crate::Frequency;
 pub struct Product {
     /// The name, as in the in-force column `product`.
     pub name: String,
+    /// If it was put together for its contracts: the names of its plan, its death rider and its living rider.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub parts: Option<[String; 3]>,
     /// The mortality and expense charge on the separate account, by policy year.
     pub me_charge: Term,
     /// How often it is taken.
@@ -40,6 +43,12 @@ pub struct Product {
 }
 
 impl Product {
+    /// The name of its plan (0), its death rider (1) or its living rider (2). A product is its own plan.
+    pub fn part(&self, at: usize) -> &str {
+        let has_it = [true, self.death_benefit.is_some(), self.living_benefit.is_some()][at];
+        self.parts.as_ref().map_or(if has_it { &self.name } else { "" }, |parts| &parts[at])
+    }
+
     /// What the living benefit pays, if there is one.
     pub fn benefit(&self) -> Option<&Benefit> {
         self.living_benefit.as_ref().map(|living| &living.benefit)
@@ -72,6 +81,23 @@ impl Product {
             .map(|duration| (duration - contract.months_in_force) as usize)
     }
 
+    /// The months from the valuation date until the premiums paid so far bear no surrender charge.
+    pub fn months_of_charges(&self, contract: &Contract) -> u32 {
+        let latest = contract.details().past_premiums.iter().map(|&(paid, _)| paid).max();
+        (latest.unwrap_or(0) + 12 * self.surrender_charges.years())
+            .saturating_sub(contract.months_in_force)
+    }
+
+    /// The months from issue after which a GMIB can no longer be taken, if it has such an age.
+    pub fn last_exercise(&self, contract: &Contract) -> Option<u32> {
+        let &Benefit::Income { last_exercise_age, waiting, .. } = self.benefit()? else {
+            return None;
+        };
+        let years = last_exercise_age?.saturating_sub(contract.life.issue_age);
+        // One that ends before its wait is over can never be taken.
+        Some(if matches!(waiting, Wait::Years(wait) if wait > years) { 0 } else { 12 * years })
+    }
+
     /// Whether its contracts end at a maturity age or date, and do not pay for life.
     pub fn matures(&self) -> bool {
         match self.benefit() {
@@ -98,6 +124,14 @@ impl SurrenderCharges {
     pub fn years(&self) -> u32 {
         self.rates.iter().rposition(|&rate| rate > 0.0).map_or(0, |at| at as u32 + 1)
     }
+
+    /// 0 for a policy year in the charge period, 1 for the shock year after it, and 2 for any other.
+    pub fn period(&self, policy_year: u32) -> usize {
+        match self.years() {
+            0 => 2,
+            years => policy_year.saturating_sub(years).min(2) as usize,
+        }
+    }
 }
 
 /// What a surrender charge is a share of.
@@ -108,4 +142,6 @@ pub enum ChargeBasis {
     #[default]
     Premium,
     Account,
+    /// Each premium, at the rate for its own age.
+    EachPremium,
 }

@@ -185,6 +185,9 @@ pub enum Benefit {
         payout_rates: PayoutRates,
         /// The number of yearly payments that are certain.
         certain_years: u32,
+        /// The age at the last anniversary on which it can be taken, and with which it ends.
+        #[serde(skip_serializing_if = "Option::is_none")]
+        last_exercise_age: Option<u32>,
     },
     /// Withdrawals go on when the account is empty.
     Withdrawal(WithdrawalTerms),

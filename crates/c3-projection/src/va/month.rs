@@ -14,7 +14,7 @@ use super::market::Market;
 use super::plan::{Cohort, Pays, Plan};
 use super::schedule::{Charge, When};
 use super::shape::Shape;
-use super::state::State;
+use super::state::{Guarantee, State};
 use crate::number::Number;
 
 /// The state of a contract's features.
@@ -96,6 +96,10 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
     #[inline(always)]
     pub(super) fn begin(mut self, mix: &mut Mix<N>) {
         let starts_policy_year = self.when.due.months_gone == 0;
+        // A GMIB that is past its last exercise age leaves no guarantee to hold lapses down.
+        if !self.when.schedule.has_living_rider && matches!(self.plan.pays, Pays::Income(_)) {
+            self.state.living = Guarantee::level(self.state.account.zero());
+        }
         if let Some(behavior) = &self.plan.behavior
             && (starts_policy_year || self.when.month == 1)
         {

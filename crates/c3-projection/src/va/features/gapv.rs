@@ -299,6 +299,15 @@ impl<'a> Valuer<'a> {
                 )))
             }
             Benefit::Income { waiting, payout_rates, certain_years, .. } => {
+                // One that ends before its wait is over can never be taken.
+                if self
+                    .policy
+                    .product
+                    .last_exercise(contract)
+                    .is_some_and(|last| last < block.months_of(*waiting, contract))
+                {
+                    return None;
+                }
                 let wait = self.wait_until(
                     year,
                     block.months_of(*waiting, contract).max(contract.months_in_force + 1),

@@ -115,7 +115,7 @@ impl<R: Scalar> Income<R> {
 #[cfg(test)]
 mod tests {
     use crate::va::flows::Flow;
-    use crate::va::model::{Benefit, PayoutRates, Rider, Wait};
+    use crate::va::model::{Benefit, DynamicLapse, MoneynessTable, PayoutRates, Rider, Wait};
     use crate::va::testing::{Case, assert_near, table_from_60};
 
     #[test]
@@ -134,6 +134,24 @@ mod tests {
             [true, true, false]
         );
         assert_eq!(case.flows(Flow::Fees, [24, 25]).map(|fee| fee > 0.0), [true, false]);
+    }
+
+    #[test]
+    fn one_that_can_never_be_taken_costs_its_fee_and_holds_lapses_down_only_until_then() {
+        let (payout_rates, waiting) = (PayoutRates::Stated(0.5.into()), Wait::Years(5));
+        let benefit = Benefit::Income {
+            payout_rates,
+            certain_years: 0,
+            waiting,
+            last_exercise_age: Some(61),
+        };
+        let mut case = Case::living(Rider { fee: 0.01.into(), ..Rider::default() }, benefit);
+        let points = vec![(0.0, 1.0), (0.5, 0.0)];
+        case.product.assumptions.dynamic_lapse =
+            Some(DynamicLapse::Table(MoneynessTable { points, interpolate: false }));
+        case.product.assumptions.lapse = crate::Steps::level(0.1);
+        assert_eq!(case.flows(Flow::Fees, [12, 13]).map(|fee| fee > 0.0), [true, false]);
+        assert_near(case.flows(Flow::InForce, [12, 24]), [1.0, 0.9]);
     }
 
     #[test]

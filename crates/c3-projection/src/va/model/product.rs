@@ -90,12 +90,10 @@ impl Product {
 
     /// The months from issue after which a GMIB can no longer be taken, if it has such an age.
     pub fn last_exercise(&self, contract: &Contract) -> Option<u32> {
-        let &Benefit::Income { last_exercise_age, waiting, .. } = self.benefit()? else {
+        let &Benefit::Income { last_exercise_age, .. } = self.benefit()? else {
             return None;
         };
-        let years = last_exercise_age?.saturating_sub(contract.life.issue_age);
-        // One that ends before its wait is over can never be taken.
-        Some(if matches!(waiting, Wait::Years(wait) if wait > years) { 0 } else { 12 * years })
+        Some(12 * last_exercise_age?.saturating_sub(contract.life.issue_age))
     }
 
     /// Whether its contracts end at a maturity age or date, and do not pay for life.

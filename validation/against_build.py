@@ -16,7 +16,17 @@ from write_files import write_toml
 
 TABLES = ["by_scenario.csv", "by_year.csv", "by_contract.csv", "c3p1_by_year.csv"]
 # An older build refuses their keys.
-NEWER_FEATURES = ["premium_floors"]
+NEWER_FEATURES = [
+    "premium_floors",
+    "lapse_periods",
+    "mortality_multiples",
+    "start_spreads",
+    "first_withdrawal_dates",
+    "charges_on_each_premium",
+    "last_exercise_ages",
+    "own_cash_values",
+    "modified_coinsurance",
+]
 
 
 def amounts(path: Path) -> dict[str, list[float]]:
@@ -72,12 +82,13 @@ def main() -> int:
     parser.add_argument("valuations", type=Path, nargs="*")
     parser.add_argument("--cases", type=int, default=60, help="default: %(default)s")
     parser.add_argument("--tolerance", type=float, default=1e-12, help="default: %(default)s")
+    parser.add_argument("--same-source", action="store_true", help="draw the newer features too")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         scratch, valuations = Path(name), list(arguments.valuations)
         for seed in range(1, arguments.cases + 1):
             (folder := scratch / f"seed-{seed}").mkdir()
-            write_case(seed, folder, never_drawn=NEWER_FEATURES)
+            write_case(seed, folder, never_drawn=[] if arguments.same_source else NEWER_FEATURES)
             plain = folder / "valuation.toml"
             valuations += [plain, with_standard_projection(plain, seed)]
         gaps = []

@@ -5,6 +5,9 @@ from datetime import date
 
 from tables import AgeTable, Steps
 
+# A start age that nobody reaches.
+NEVER = 1000
+
 
 @dataclass(frozen=True)
 class Fund:
@@ -26,6 +29,7 @@ class Mortality:
     table: AgeTable
     improvement: AgeTable | None
     multiple: float
+    multiples: dict[str, dict[str, Steps]]  # by contract type, then by sex
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,16 @@ class LapseFormula:
 @dataclass(frozen=True)
 class LapseTable:
     moneyness: list[float]
-    multiplier: list[float]
-    interpolate: bool = False
+    in_charge_period: list[float]
+    first_year_after: list[float]
+    later: list[float]
+    interpolate: bool
+
+
+@dataclass(frozen=True)
+class StartSpread:
+    shares: dict[int, float]  # by start age, for one tax status
+    past_ages: str
 
 
 @dataclass(frozen=True)
@@ -54,6 +66,7 @@ class Assumptions:
     utilization: Steps
     excess_withdrawal: float
     withdrawal_start_age: int
+    withdrawal_start: StartSpread | None
     income_election: float
     expense_per_contract: float
     expense_inflation: float
@@ -103,6 +116,7 @@ class Rider:
     payout_rates: Steps
     payout_interest: float | None
     certain_years: int
+    last_exercise_age: float
     # Withdrawal
     lifetime: bool
     withdrawal_rates: Steps
@@ -170,18 +184,26 @@ class Contract:
     due_duration: int  # the living benefit's term or wait
     count: float
     premium: float
+    past_premiums: dict[int, float]  # by months after the issue month
+    cash_value: float | None  # the company's own
     annual_premium: float
     payment: float | None
     funds: dict[str, float]
     death_amounts: Amounts
     living_amounts: Amounts
     withdrawal_start_age: int
+    has_own_start_age: bool
     premiums: dict[int, float]  # by duration
     withdrawals: dict[int, float]  # by duration
 
     @property
     def issue_age(self) -> int:
         return self.lives[0].issue_age
+
+    @property
+    def present_age(self) -> int:
+        """The attained age in month 1."""
+        return self.issue_age + self.months_since_issue // 12
 
 
 @dataclass(frozen=True)

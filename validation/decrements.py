@@ -39,12 +39,12 @@ def remove_lapses(state: State, month: Month, out: Totals) -> None:
     yearly = stepped_rate(assumed.lapse, month.policy_year)
     if state.living_of_kind("withdrawal") and month.age >= state.contract.withdrawal_start_age:
         yearly *= assumed.lapse_while_withdrawing
-    lapses = state.count * min(1.0, monthly_rate(yearly) * lapse_multiplier(state))
-    out.surrender_charges += lapses * state.surrender_charge(month.policy_year)
+    lapses = state.count * min(1.0, monthly_rate(yearly) * lapse_multiplier(state, month))
+    out.surrender_charges += lapses * state.surrender_charge(month.duration)
     state.count -= lapses
 
 
-def lapse_multiplier(state: State) -> float:
+def lapse_multiplier(state: State, month: Month) -> float:
     dynamic = state.contract.product.assumptions.dynamic_lapse
     amounts = [b.amounts.balance if b.has_balance() else b.guaranteed() for b in state.benefits()]
     highest = max(amounts, default=0.0)
@@ -52,12 +52,21 @@ def lapse_multiplier(state: State) -> float:
         return 1.0
     moneyness = highest / state.account()
     if isinstance(dynamic, LapseTable):
-        return table_multiplier(dynamic, moneyness)
+        column = period_column(dynamic, state.contract.product.surrender_charges, month)
+        return table_multiplier(dynamic, column, moneyness)
     return min(dynamic.upper, max(dynamic.lower, 1 - dynamic.slope * (moneyness - dynamic.trigger)))
 
 
-def table_multiplier(table: LapseTable, moneyness: float) -> float:
+def period_column(table: LapseTable, charges: list[float], month: Month) -> list[float]:
+    last_year = max((year for year, rate in enumerate(charges, start=1) if rate > 0), default=0)
+    if month.policy_year <= last_year:
+        return table.in_charge_period
+    is_shock_year = last_year > 0 and month.policy_year == last_year + 1
+    return table.first_year_after if is_shock_year else table.later
+
+
+def table_multiplier(table: LapseTable, column: list[float], moneyness: float) -> float:
     if table.interpolate:
-        return interpolated(table.moneyness, table.multiplier, moneyness)
+        return interpolated(table.moneyness, column, moneyness)
     reached = sum(point <= moneyness for point in table.moneyness)
-    return table.multiplier[max(0, reached - 1)]
+    return column[max(0, reached - 1)]

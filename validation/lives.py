@@ -6,7 +6,7 @@ from itertools import count
 
 from case import Case, Contract, Life
 from month import Month, month_of
-from tables import G2_BASE_YEAR, AgeTable
+from tables import G2_BASE_YEAR, AgeTable, stepped_rate
 
 YearlyRate = Callable[[Contract, Life, Month], float]
 
@@ -20,7 +20,7 @@ def any_alive(chances: list[float]) -> float:
     return chances[0] + sum(chances[1:]) * (1 - chances[0])
 
 
-def assumed_mortality(contract: Contract, life: Life, month: Month) -> float:
+def assumed_mortality(contract_type: str, contract: Contract, life: Life, month: Month) -> float:
     mortality = contract.product.assumptions.mortality
     age = life.issue_age + month.policy_year - 1
     if age > mortality.table.last_age:
@@ -29,7 +29,8 @@ def assumed_mortality(contract: Contract, life: Life, month: Month) -> float:
     if mortality.improvement:
         improvement = mortality.improvement.rate(life.sex, age, past_end=0.0)
         rate *= (1 - improvement) ** (month.calendar_year - G2_BASE_YEAR)
-    return min(1.0, rate * mortality.multiple)
+    by_age = mortality.multiples[contract_type][life.sex]
+    return min(1.0, rate * mortality.multiple * stepped_rate(by_age, age))
 
 
 def annuity_table(contract: Contract) -> AgeTable:

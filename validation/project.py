@@ -2,6 +2,7 @@
 
 from benefit import Benefit
 from case import Case, Contract, Rider, Scenario
+from cohorts import cohorts
 from decrements import remove_deaths, remove_lapses
 from funds import grow_funds, rebalance, separate_account
 from growth import grow_benefit
@@ -18,7 +19,8 @@ def project_block(case: Case, scenario: Scenario) -> Block:
     for contract in case.contracts:
         empty = [Totals() for _ in range(case.months + 1)]
         totals = block.setdefault((contract.segment, contract.product.name), empty)
-        project_contract(case, contract, scenario, totals)
+        for cohort in cohorts(contract):
+            project_contract(case, cohort, scenario, totals)
     return block
 
 
@@ -46,6 +48,7 @@ def project_month(case: Case, scenario: Scenario, state: State, month: Month, ou
     remove_lapses(state, month, out)
     pay_accumulation(state, month, out)
     pay_income(state, scenario, month, out)
+    end_income_benefit(state, month)
     if matures(state, month):
         mature(state, out)
     if month.number == case.months:
@@ -97,7 +100,7 @@ def pay_accumulation(state: State, month: Month, out: Totals) -> None:
 
 def pay_income(state: State, scenario: Scenario, month: Month, out: Totals) -> None:
     benefit, contract = state.living_of_kind("income"), state.contract
-    if not benefit or month.duration < contract.due_duration:
+    if not benefit or not benefit.in_force or month.duration < contract.due_duration:
         return
     if not month.is_anniversary and not matures(state, month):
         return
@@ -109,6 +112,12 @@ def pay_income(state: State, scenario: Scenario, month: Month, out: Totals) -> N
         share = 1.0 if matures(state, month) else contract.product.assumptions.income_election
         out.other_claims += state.count * share * cost
         state.count -= state.count * share
+
+
+def end_income_benefit(state: State, month: Month) -> None:
+    benefit = state.living_of_kind("income")
+    if benefit and month.is_anniversary and month.age + 1 >= benefit.terms.last_exercise_age:
+        benefit.in_force = False
 
 
 def payout_rate(contract: Contract, terms: Rider, month: Month) -> float:
@@ -131,7 +140,9 @@ def closing_charge(state: State, month: Month) -> float:
     """The account less the working reserve. After an anniversary, next year's charge applies."""
     if state.payout:
         return state.account() * (1 - state.payout.reserve_share(month.number))
-    return state.surrender_charge(month.duration // 12 + 1)
+    if month.number == 0 and state.contract.cash_value is not None:
+        return state.account() - state.contract.cash_value
+    return state.surrender_charge(month.duration + 1)
 
 
 def surrender_everyone(state: State, month: Month, out: Totals) -> None:

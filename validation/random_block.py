@@ -35,6 +35,16 @@ def add_reinsurance(dice: Dice, valuation: Toml) -> None:
         valuation["reinsurance"].append(treaty)
 
 
+def add_modified_coinsurance(dice: Dice, valuation: Toml) -> None:
+    """It takes the place of a treaty, if there is one, so that no claim is ceded twice over."""
+    treaties = valuation.setdefault("reinsurance", [{"share": dice.rate(0.05, 1)}])
+    treaty, names = dice.choice(treaties), list(valuation["products"])
+    treaty["kind"] = "modified_coinsurance"
+    for key in ("benefits", "annual_claim_cap", "premium_on_account", "premium_of_fees"):
+        treaty.pop(key, None)
+    treaty |= dice.some({"products": dice.sample(names, dice.randint(1, len(names)))}, 0.5)
+
+
 def add_hedges(dice: Dice, valuation: Toml, inforce: list[Toml]) -> None:
     # A hedge can outlast the contracts, so the horizon has to be exact.
     valuation.setdefault("horizon_years", dice.randint(3, 20))

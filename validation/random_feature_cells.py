@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from dice import Dice
 from random_inforce import YOUNGEST_ISSUE_AGE, months_before, random_birth_date
+from read_contract import calendar_months
 from read_product import Toml
 
 # The highest value of each column that a product may name for a rate.
@@ -27,9 +28,14 @@ def add_feature_cells(dice: Dice, valuation: Toml, features: list[str], row: Tom
         row |= second_life(dice, row)
     if product.get("death_benefit", {}).get("premium_floor"):
         row["premium"] = size
+    if "own_cash_values" in features:
+        account = sum(value for column, value in row.items() if column.startswith("fund_"))
+        row["cash_value"] = dice.money(dice.choice([0, 0.9, 0.9, 1]) * account, account)
     if living.get("kind") == "payout":
         make_annuitant(dice, row)
         return
+    if "first_withdrawal_dates" in features and living.get("kind") == "withdrawal":
+        date_first_withdrawal(dice, valuation, row)
     needs_date = living.get("renews") and living["term_years"] == "maturity"
     if needs_date or ("maturity_dates" in features and dice.chance(0.6)):
         row["maturity_date"] = months_before(valuation["valuation_date"], -dice.randint(1, 150), 9)
@@ -58,6 +64,18 @@ def second_life(dice: Dice, row: Toml) -> Toml:
     return cells | {"joint_issue_age": min(120, age)}
 
 
+def date_first_withdrawal(dice: Dice, valuation: Toml, row: Toml) -> None:
+    """Past or future, and often within days of an anniversary."""
+    if dice.chance(0.3):
+        return
+    issued = row["issue_date"]
+    years = dice.randint(1, valuation["valuation_date"].year - issued.year + 6)
+    months = 12 * years + dice.choice([0, dice.randint(-11, 11)])
+    day = dice.choice([issued.day, dice.randint(1, 28), dice.randint(1, 28)])
+    row.pop("withdrawal_start_age", None)
+    row["first_withdrawal_date"] = months_before(issued, -months, day)
+
+
 def make_annuitant(dice: Dice, row: Toml) -> None:
     account = sum(value for column, value in row.items() if column.startswith("fund_"))
     row.pop("living_rollup_base", None)
@@ -79,6 +97,23 @@ def rider_cells(dice: Dice, rider: str, terms: Toml, size: float) -> Toml:
     if "bonus" in terms:
         cells[f"{rider}_bonus_end_year"] = dice.randint(1, 20)
     return cells
+
+
+def random_past_premiums(dice: Dice, valuation: Toml, inforce: list[Toml]) -> list[Toml]:
+    """Some contracts have none, and some have two in a month."""
+    rows: list[Toml] = []
+    for contract in inforce:
+        basis = valuation["products"][contract["product"]].get("surrender_charge_on")
+        if basis != "each_premium" or dice.chance(0.2):
+            continue
+        issued, total = contract["issue_date"], contract["premium"]
+        elapsed = calendar_months(issued, valuation["valuation_date"])
+        amounts = [dice.money(1, total / 5) for _ in range(dice.randint(0, 4))]
+        for amount in [*amounts, round(total - sum(amounts), 2)]:
+            months = dice.choice([0, elapsed, dice.randint(0, elapsed), dice.randint(0, elapsed)])
+            when = months_before(issued, -months, dice.randint(1 if months else issued.day, 28))
+            rows.append({"contract_id": contract["contract_id"], "date": when, "premium": amount})
+    return rows
 
 
 def random_transactions(dice: Dice, valuation: Toml, inforce: list[Toml]) -> list[Toml]:

@@ -160,6 +160,18 @@ def add_premium_floors(dice: Dice, valuation: Toml) -> None:
             product["death_benefit"]["premium_floor"] = dice.chance(0.9)
 
 
+def add_charges_on_each_premium(dice: Dice, valuation: Toml) -> None:
+    for product in products(dice, valuation):
+        product["surrender_charges"] = [dice.charge(0.09, 0.4) for _ in range(dice.randint(1, 9))]
+        product["surrender_charge_on"] = "each_premium"
+
+
+def add_last_exercise_ages(dice: Dice, valuation: Toml) -> None:
+    for product in products(dice, valuation, "income"):
+        age = dice.choice([dice.randint(55, 85)] * 3 + [product["maturity_age"]])
+        product["living_benefit"]["last_exercise_age"] = age
+
+
 def withdrawal_habits(dice: Dice, valuation: Toml) -> None:
     withdrawal_benefits(dice, valuation)
     habits = {

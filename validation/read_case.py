@@ -17,9 +17,12 @@ def read_case(path: Path) -> Case:
     toml = tomllib.loads(path.read_text("utf-8"))
     folder = path.parent
     inforce = toml["inforce"]
-    transactions = read_rows(folder / inforce["transactions"]) if "transactions" in inforce else []
+    transactions, past_premiums = (
+        read_rows(folder / inforce[key]) if key in inforce else []
+        for key in ("transactions", "past_premiums")
+    )
     contracts = [
-        read_contract(row, transactions, toml, folder)
+        read_contract(row, transactions, past_premiums, toml, folder)
         for row in read_rows(folder / inforce["file"])
     ]
     today = toml["valuation_date"]

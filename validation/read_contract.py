@@ -8,7 +8,9 @@ from case import Amounts, Contract, Life, Rider
 from read_product import Row, Toml, read_product
 
 
-def read_contract(row: Row, transactions: list[Row], toml: Toml, folder: Path) -> Contract:
+def read_contract(
+    row: Row, transactions: list[Row], past_premiums: list[Row], toml: Toml, folder: Path
+) -> Contract:
     issued = date.fromisoformat(row["issue_date"])
     elapsed = calendar_months(issued, toml["valuation_date"])
     age_basis = toml["inforce"].get("age_basis", "nearest")
@@ -27,7 +29,9 @@ def read_contract(row: Row, transactions: list[Row], toml: Toml, folder: Path) -
         by_age = 12 * max(terms["maturity_age"] - issue_age, elapsed // 12 + 1)
     maturity, due = maturity_and_due(product.living_benefit, by_date, by_age)
     start_age = max(product.assumptions.withdrawal_start_age, issue_age + elapsed // 12)
-    own = [entry for entry in transactions if entry["contract_id"] == row["contract_id"]]
+    own_start_age = read_own_start_age(row, issued, issue_age)
+    own = rows_of(row, transactions)
+    premium = float(row.get("premium", 0))
     return Contract(
         contract_id=row["contract_id"],
         product=product,
@@ -37,16 +41,35 @@ def read_contract(row: Row, transactions: list[Row], toml: Toml, folder: Path) -
         maturity_duration=maturity,
         due_duration=due,
         count=float(row.get("count", 1)),
-        premium=float(row.get("premium", 0)),
+        premium=premium,
+        past_premiums=by_duration(rows_of(row, past_premiums), "premium", issued) or {0: premium},
+        cash_value=float(row["cash_value"]) if "cash_value" in row else None,
         annual_premium=float(row.get("annual_premium", 0)),
         payment=float(row["payment"]) if "payment" in row else None,
         funds={name: float(row.get(f"fund_{name}", 0)) for name in toml["funds"]},
         death_amounts=read_amounts(row, "death", product.death_benefit),
         living_amounts=read_amounts(row, "living", product.living_benefit),
-        withdrawal_start_age=int(row.get("withdrawal_start_age", start_age)),
+        withdrawal_start_age=start_age if own_start_age is None else own_start_age,
+        has_own_start_age=own_start_age is not None,
         premiums=by_duration(own, "premium", issued),
         withdrawals=by_duration(own, "withdrawal", issued),
     )
+
+
+def rows_of(contract: Row, table: list[Row]) -> list[Row]:
+    return [entry for entry in table if entry["contract_id"] == contract["contract_id"]]
+
+
+def read_own_start_age(row: Row, issued: date, issue_age: int) -> int | None:
+    if "first_withdrawal_date" in row:
+        return (
+            issue_age + whole_months(issued, date.fromisoformat(row["first_withdrawal_date"])) // 12
+        )
+    return int(row["withdrawal_start_age"]) if "withdrawal_start_age" in row else None
+
+
+def whole_months(start: date, end: date) -> int:
+    return calendar_months(start, end) - (1 if end.day < start.day else 0)
 
 
 def calendar_months(start: date, end: date) -> int:
@@ -57,7 +80,7 @@ def read_issue_age(row: Row, prefix: str, issued: date, age_basis: str) -> int:
     if f"{prefix}issue_age" in row:
         return int(row[f"{prefix}issue_age"])
     born = date.fromisoformat(row[f"{prefix}birth_date"])
-    months_lived = calendar_months(born, issued) - (1 if issued.day < born.day else 0)
+    months_lived = whole_months(born, issued)
     return months_lived // 12 if age_basis == "last" else (months_lived + 6) // 12
 
 

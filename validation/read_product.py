@@ -4,13 +4,25 @@ import math
 from pathlib import Path
 from typing import Any
 
-from case import Assumptions, Bonus, LapseFormula, LapseTable, LateFloor, Mortality, Product, Rider
+from case import (
+    NEVER,
+    Assumptions,
+    Bonus,
+    LapseFormula,
+    LapseTable,
+    LateFloor,
+    Mortality,
+    Product,
+    Rider,
+    StartSpread,
+)
 from tables import Steps, read_table, stepped_rate
 
 Toml = dict[str, Any]
 Row = dict[str, str]
 
 PERIOD_MONTHS = {"month": 1, "quarter": 3, "half_year": 6, "year": 12}
+LAPSE_PERIODS = ("in_charge_period", "first_year_after", "later")
 
 
 def read_product(toml: Toml, row: Row, issue_age: int, folder: Path) -> Product:
@@ -18,6 +30,9 @@ def read_product(toml: Toml, row: Row, issue_age: int, folder: Path) -> Product:
     death = terms.get("death_benefit")
     living = terms.get("living_benefit")
     assumptions = toml.get("assumptions", {}) | terms.get("assumptions", {})
+    if "withdrawal_start_age" in terms.get("assumptions", {}):
+        # The two are forms of one assumption, so a product's age replaces a general spread.
+        assumptions.pop("withdrawal_start", None)
     return Product(
         name=row["product"],
         me_charge=read_steps(terms.get("me_charge", 0), row),
@@ -64,6 +79,7 @@ def read_rider(terms: Toml, row: Row, issue_age: int) -> Rider:
         payout_rates=read_steps(terms.get("payout_rates", 0), row),
         payout_interest=terms.get("payout_interest"),
         certain_years=terms.get("certain_years", 0),
+        last_exercise_age=terms.get("last_exercise_age", math.inf),
         lifetime=terms.get("lifetime", False),
         withdrawal_rates=read_steps(terms.get("withdrawal_rates", 0), row),
         withdrawal_months=PERIOD_MONTHS[terms.get("withdrawal_every", "month")],
@@ -92,7 +108,7 @@ def read_assumptions(terms: Toml, row: Row, folder: Path) -> Assumptions:
     annuity_table = terms.get("annuity_table")
     utilization: Any = terms.get("utilization", terms.get("utilisation", 1))
     return Assumptions(
-        mortality=read_mortality(terms["mortality"], folder),
+        mortality=read_mortality(terms["mortality"], row, folder),
         annuity_table=None if annuity_table is None else read_table(annuity_table, folder),
         lapse=read_steps(terms["lapse"], row),
         dynamic_lapse=read_dynamic_lapse(terms.get("dynamic_lapse") or {}),
@@ -101,6 +117,7 @@ def read_assumptions(terms: Toml, row: Row, folder: Path) -> Assumptions:
         utilization=read_steps(utilization, row),
         excess_withdrawal=terms.get("excess_withdrawal", 0.0),
         withdrawal_start_age=terms.get("withdrawal_start_age", 0),
+        withdrawal_start=read_start_spread(terms.get("withdrawal_start", {}), row),
         income_election=terms.get("income_election", 0.0),
         expense_per_contract=terms.get("expense_per_contract", 0.0),
         expense_inflation=terms.get("expense_inflation", 0.0),
@@ -111,13 +128,38 @@ def read_assumptions(terms: Toml, row: Row, folder: Path) -> Assumptions:
 def read_dynamic_lapse(terms: Toml) -> LapseFormula | LapseTable | None:
     if not terms:
         return None
-    return LapseTable(**terms) if "moneyness" in terms else LapseFormula(**terms)
+    if "moneyness" not in terms:
+        return LapseFormula(**terms)
+    by_period = {period: terms.get(period) or terms["multiplier"] for period in LAPSE_PERIODS}
+    return LapseTable(terms["moneyness"], interpolate=terms.get("interpolate", False), **by_period)
 
 
-def read_mortality(terms: Toml, folder: Path) -> Mortality:
+def read_start_spread(terms: Toml, row: Row) -> StartSpread | None:
+    if not terms:
+        return None
+    status = "qualified" if row.get("tax_qualified") == "yes" else "non_qualified"
+    shares = terms[status if status in terms else "shares"]
+    return StartSpread(
+        shares={NEVER if age == "never" else int(age): share for age, share in shares.items()},
+        past_ages=terms.get("past_ages", "rescale"),
+    )
+
+
+def read_mortality(terms: Toml, row: Row, folder: Path) -> Mortality:
     improvement = terms.get("improvement")
     return Mortality(
         table=read_table(terms["table"], folder),
         improvement=None if improvement is None else read_table(improvement, folder),
         multiple=terms.get("multiple", 1.0),
+        multiples=read_multiples(terms.get("multiples", {"other": {"male": 1, "female": 1}}), row),
     )
+
+
+def read_multiples(terms: Toml, row: Row) -> dict[str, dict[str, Steps]]:
+    by_type: Toml = {
+        name: terms.get(name, terms["other"]) for name in ("living", "rollup", "other")
+    }
+    return {
+        name: {"M": read_steps(entry["male"], row), "F": read_steps(entry["female"], row)}
+        for name, entry in by_type.items()
+    }

@@ -14,12 +14,22 @@ def net_of_reinsurance(gross: Block, treaties: list[Treaty], months: int) -> Blo
         covered = [(gross[key], net[key]) for key in gross if key[1] in treaty.products]
         for before, after in covered:
             charge_premiums(treaty, before, after)
-            if treaty.kind == "coinsurance":
+            if treaty.kind in ("coinsurance", "modified_coinsurance"):
                 for m in range(months + 1):
                     after[m].add(before[m], -treaty.share)
         if treaty.kind == "guarantees":
             recover_claims(treaty, covered, months)
     return net
+
+
+def modco_reserves(gross: Block, treaties: list[Treaty]) -> dict[str, float]:
+    """By model segment."""
+    reserves = {segment: 0.0 for segment, _ in gross}
+    for treaty in treaties:
+        for (segment, product), totals in gross.items():
+            if treaty.kind == "modified_coinsurance" and product in treaty.products:
+                reserves[segment] += treaty.share * totals[0].cash_value
+    return reserves
 
 
 def charge_premiums(treaty: Treaty, gross: list[Totals], net: list[Totals]) -> None:

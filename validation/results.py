@@ -7,7 +7,7 @@ from case import Case, Scenario
 from cte import cte, standard_error
 from hedges import value_hedges
 from project import project_block
-from reinsurance import net_of_reinsurance
+from reinsurance import modco_reserves, net_of_reinsurance
 from totals import Block, by_segment
 
 RULES = ("ag43", "c3p2", "vm21")
@@ -31,11 +31,12 @@ def value_case(case: Case) -> Results:
     for number, scenario in case.scenarios.items():
         gross = project_block(case, scenario)
         net = net_of_reinsurance(gross, case.treaties, case.months)
-        cash_value = sum(totals[0].cash_value for totals in net.values())
-        net_amounts.append(segment_amounts(case, scenario, net))
+        modco = modco_reserves(gross, case.treaties)
+        cash_value = sum(totals[0].cash_value for totals in net.values()) + sum(modco.values())
+        net_amounts.append(segment_amounts(case, scenario, net, modco))
         row = {rule: sum(net_amounts[-1][rule]) for rule in case.rules}
         if case.treaties:
-            gross_amounts.append(segment_amounts(case, scenario, gross))
+            gross_amounts.append(segment_amounts(case, scenario, gross, {}))
             row |= {f"{rule}_gross": sum(gross_amounts[-1][rule]) for rule in case.rules}
         values: dict[str, float] = {}
         for totals in net.values():
@@ -56,7 +57,9 @@ def value_case(case: Case) -> Results:
     return Results(by_scenario, summary)
 
 
-def segment_amounts(case: Case, scenario: Scenario, block: Block) -> SegmentAmounts:
+def segment_amounts(
+    case: Case, scenario: Scenario, block: Block, modco: dict[str, float]
+) -> SegmentAmounts:
     """Every rule is valued, asked for or not: C-3 Phase II capital needs the AG 43 reserve."""
     rates = earned_rates(case, scenario)
     amounts: SegmentAmounts = {rule: [] for rule in RULES}
@@ -64,7 +67,8 @@ def segment_amounts(case: Case, scenario: Scenario, block: Block) -> SegmentAmou
         held = [hedge for hedge in case.hedges if hedge.segment == segment]
         hedges = value_hedges(held, scenario, case.months)
         for rule in RULES:
-            amounts[rule].append(scenario_amount(case, rule, totals, hedges, rates))
+            amount = scenario_amount(case, rule, totals, hedges, rates)
+            amounts[rule].append(amount + modco.get(segment, 0.0))
     return amounts
 
 

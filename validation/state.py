@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 from benefit import Benefit
 from case import Case, Contract
+from contract_type import contract_type
 from lives import assumed_mortality, survival_rates
 from month import policy_year_of
 from payout import Payout, payout_factors
@@ -15,7 +17,7 @@ class State:
     contract: Contract
     count: float  # N
     funds: dict[str, float]
-    premium: float
+    premiums: dict[int, float]  # paid so far, by months after the issue month
     net_premium: float
     death: Benefit | None
     living: Benefit | None
@@ -42,14 +44,19 @@ class State:
             for name in self.funds:
                 self.funds[name] *= factor
 
-    def surrender_charge(self, policy_year: int) -> float:
-        product = self.contract.product
-        if policy_year > len(product.surrender_charges):
-            return 0.0
-        rate = product.surrender_charges[policy_year - 1]
-        account = self.account()
-        basis = account if product.surrender_charge_on == "account" else self.premium
-        return min(account, rate * (1 - product.free_withdrawal) * basis)
+    def surrender_charge(self, duration: int) -> float:
+        product, account = self.contract.product, self.account()
+        if product.surrender_charge_on == "each_premium":
+            bases = self.premiums
+        elif product.surrender_charge_on == "premium":
+            bases = {0: sum(self.premiums.values())}
+        else:
+            bases = {0: account}
+        rates = dict(enumerate(product.surrender_charges, start=1))
+        charge = sum(
+            rates.get(policy_year_of(duration - paid), 0.0) * basis for paid, basis in bases.items()
+        )
+        return min(account, charge * (1 - product.free_withdrawal))
 
     def first_withdrawal_age(self) -> int:
         """Of a withdrawal benefit: regular, scheduled or brought on by an empty account."""
@@ -64,16 +71,19 @@ class State:
 
 def opening_state(case: Case, contract: Contract) -> State:
     death_terms = contract.product.death_benefit
+    death = Benefit(death_terms, replace(contract.death_amounts)) if death_terms else None
+    living = opening_living_benefit(contract)
+    mortality = partial(assumed_mortality, contract_type(contract, death, living))
     state = State(
         contract=contract,
         count=contract.count,
         funds=dict(contract.funds),
-        premium=contract.premium,
+        premiums=dict(contract.past_premiums),
         net_premium=contract.premium,
-        death=Benefit(death_terms, replace(contract.death_amounts)) if death_terms else None,
-        living=opening_living_benefit(contract),
+        death=death,
+        living=living,
         payout=None,
-        survival_rates=survival_rates(case, contract, assumed_mortality),
+        survival_rates=survival_rates(case, contract, mortality),
     )
     for benefit in state.benefits():
         benefit.lift_to_premium_floor()
@@ -93,5 +103,7 @@ def opening_living_benefit(contract: Contract) -> Benefit | None:
     if terms.kind == "accumulation" and not terms.renews:
         benefit.in_force = contract.months_since_issue < contract.due_duration
     if benefit.has_balance() and benefit.amounts.balance == 0:
+        benefit.in_force = False
+    if contract.present_age >= terms.last_exercise_age:
         benefit.in_force = False
     return benefit

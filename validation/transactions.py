@@ -21,7 +21,8 @@ def pay_premiums(state: State, month: Month) -> None:
             state.funds[name] += weight * premium
     else:
         state.add_to_account(premium)
-    state.premium += premium
+    paid = month.duration - 1
+    state.premiums[paid] = state.premiums.get(paid, 0.0) + premium
     state.net_premium += premium
     for benefit in state.benefits():
         if benefit.in_force:

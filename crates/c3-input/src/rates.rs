@@ -189,7 +189,7 @@ impl Item<'_> {
 /// Scales shares that miss 1 only as their last digits were rounded. Gives what they added up to, unless that
 /// was 1 within a millionth; as an error if they are further off.
 pub(crate) fn scale_to_one<T>(shares: &mut [(T, f64)]) -> Result<Option<f64>, f64> {
-    let total = crate::findings::tidy(shares.iter().map(|share| share.1).sum());
+    let total = crate::findings::tidy(shares.iter().fold(0.0, |sum, share| sum + share.1));
     let units = [1e2, 1e3, 1e4, 1e5];
     let is_rounded_to = |unit: &f64| {
         shares.iter().all(|(_, share)| (share * unit - (share * unit).round()).abs() < 1e-9)

@@ -168,6 +168,22 @@ fn bad_codes_tables_and_filters_are_refused_by_place() {
 }
 
 #[test]
+fn past_premiums_add_up_and_a_contract_without_them_is_named() {
+    let desk = small_company();
+    desk.edit(FILE, "[plans.VA05B]", "[plans.VA05B]\nsurrender_charge_on = 'each_premium'");
+    desk.edit(FILE, "[inforce]", "[inforce]\npast_premiums = 'paid.csv'");
+    let rows =
+        "contract_id,date,premium\n0004267906,2009-03-10,20600\n0004267906,2026-01-15,10000\n";
+    desk.write("paid.csv", rows);
+    let check = desk.json(CHECK);
+    // The later premium is in its first year: 7% of 10,000, of which a tenth is free.
+    near(figure(&check, "cash_values.largest_gaps.0.by_terms"), 22281.65 - 630.0);
+    assert!(check["warnings"].to_string().contains("65 contract(s), from"));
+    desk.edit("paid.csv", "10000", "9000")
+        .refuses(CHECK, &["paid.csv, line 3", "add up to 29600.00"]);
+}
+
+#[test]
 fn modified_coinsurance_is_coinsurance_with_the_ceded_cash_value_kept() {
     let run = |kind: &str| {
         let desk = small_company();

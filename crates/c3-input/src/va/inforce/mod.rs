@@ -299,10 +299,16 @@ impl InforceFile {
         };
         if let Some(file) = &self.past_premiums {
             transactions::add_past_premiums(file, contracts, &catalog.products, date, findings);
-        } else if let Some(contract) = contracts.iter().find(by_each) {
-            let name = quoted(&product(contract).name);
+        }
+        let mut undated = contracts
+            .iter()
+            .filter(by_each)
+            .filter(|one| one.details().past_premiums.is_empty() && one.premium > 0.0);
+        if let Some(first) = undated.next() {
             let message = format!(
-                "{name} is charged on each premium, but there is no `inforce.past_premiums`, so all are taken as paid at issue."
+                "{} contract(s), from {}, are charged on each premium but have no row in `inforce.past_premiums`, so all their premiums are taken as paid at issue.",
+                1 + undated.count(),
+                quoted(&first.id)
             );
             findings.warn("no_premium_dates", message);
         }

@@ -1,6 +1,7 @@
 """Every whole-process benchmark in one run, of about twenty minutes. It installs the peers."""
 
 import against_peers
+import company
 import estimate
 import generator
 import phase1
@@ -10,7 +11,16 @@ import speed
 import standard_projection
 
 if __name__ == "__main__":
-    benchmarks = speed, against_peers, generator, scale, estimate, standard_projection, phase1
+    benchmarks = (
+        speed,
+        company,
+        against_peers,
+        generator,
+        scale,
+        estimate,
+        standard_projection,
+        phase1,
+    )
     for benchmark in (*benchmarks, reading):
         print(f"\n{benchmark.__doc__}", flush=True)
         benchmark.main()

@@ -2,15 +2,26 @@
 
 use c3_projection::{credit, mortality};
 
+pub(crate) const MORTALITY_FACTORS_2024: &str =
+    include_str!("../tables/mortality-factors-2024.csv");
+pub(crate) const MORTALITY_FACTORS_2026: &str =
+    include_str!("../tables/mortality-factors-2026.csv");
+pub(crate) const SURRENDERS_2024: &str = include_str!("../tables/surrenders-2024.csv");
+pub(crate) const SURRENDERS_2026: &str = include_str!("../tables/surrenders-2026.csv");
+pub(crate) const ANNUITIZATIONS: &str = include_str!("../tables/annuitizations.csv");
+pub(crate) const PLANS_403B: &str = include_str!("../tables/403b.csv");
+pub(crate) const RBC_FACTORS: &str = include_str!("../tables/rbc-factors.csv");
+pub(crate) const MIGRATION: &str = include_str!("../tables/migration.csv");
+
 const OWN: [(&str, &str); 8] = [
-    ("mortality-factors-2024", include_str!("../tables/mortality-factors-2024.csv")),
-    ("mortality-factors-2026", include_str!("../tables/mortality-factors-2026.csv")),
-    ("surrenders-2024", include_str!("../tables/surrenders-2024.csv")),
-    ("surrenders-2026", include_str!("../tables/surrenders-2026.csv")),
-    ("annuitizations", include_str!("../tables/annuitizations.csv")),
-    ("403b", include_str!("../tables/403b.csv")),
-    ("rbc-factors", include_str!("../tables/rbc-factors.csv")),
-    ("migration", include_str!("../tables/migration.csv")),
+    ("mortality-factors-2024", MORTALITY_FACTORS_2024),
+    ("mortality-factors-2026", MORTALITY_FACTORS_2026),
+    ("surrenders-2024", SURRENDERS_2024),
+    ("surrenders-2026", SURRENDERS_2026),
+    ("annuitizations", ANNUITIZATIONS),
+    ("403b", PLANS_403B),
+    ("rbc-factors", RBC_FACTORS),
+    ("migration", MIGRATION),
 ];
 
 /// Each table's name and text.

@@ -4,6 +4,7 @@ use c3_projection::credit::Rating;
 use serde::Serialize;
 
 use crate::rbc::Factors;
+use crate::tables;
 
 /// The number of letter grades.
 pub const GRADES: usize = 7;
@@ -46,8 +47,7 @@ impl Credit {
                 .map(|cell| cell.parse().expect("built-in tables are tested"))
                 .collect::<Vec<f64>>()
         };
-        let rows: Vec<Vec<f64>> =
-            include_str!("../../tables/migration.csv").lines().skip(2).map(row).collect();
+        let rows: Vec<Vec<f64>> = tables::MIGRATION.lines().skip(2).map(row).collect();
         let middle = |grade: usize| Rating::all().nth((3 * grade).max(1)).unwrap_or(Rating::EXEMPT);
         Self {
             defaults: [0.0, 0.001, 0.001, 0.003, 0.014, 0.041, 0.134],

@@ -3,6 +3,7 @@
 use std::cell::RefCell;
 use std::collections::BTreeMap;
 
+use crate::tables;
 use c3_projection::credit::Rating;
 use serde::Serialize;
 
@@ -55,7 +56,7 @@ impl Factors {
                 },
             ))
         };
-        let lines = include_str!("../../tables/rbc-factors.csv").lines().skip(2);
+        let lines = tables::RBC_FACTORS.lines().skip(2);
         Self {
             edition,
             all: lines.map(|line| factor(line).expect("built-in tables are tested")).collect(),

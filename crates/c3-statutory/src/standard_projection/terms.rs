@@ -6,6 +6,7 @@ use c3_projection::va::MoneynessTable;
 use serde::Serialize;
 
 use crate::rules::vm21::Edition;
+use crate::tables;
 
 /// The Withdrawal Delay Cohort Method.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -100,8 +101,8 @@ fn by_age<const N: usize>(text: &str) -> [Steps; N] {
 /// prescribed, and Table 11.1, which bounds a company's own mortality, have the same figures.
 pub fn mortality_factors(edition: Edition) -> [BySex<Steps>; 3] {
     let factors: [Steps; 6] = by_age(match edition {
-        Edition::Of2024 => include_str!("../../tables/mortality-factors-2024.csv"),
-        _ => include_str!("../../tables/mortality-factors-2026.csv"),
+        Edition::Of2024 => tables::MORTALITY_FACTORS_2024,
+        _ => tables::MORTALITY_FACTORS_2026,
     });
     [0, 2, 4].map(|at| BySex { male: factors[at].clone(), female: factors[at + 1].clone() })
 }
@@ -112,11 +113,10 @@ impl StandardProjection {
     pub fn new(edition: Edition, year: i32, is_administered: bool) -> Self {
         let is_2024 = edition == Edition::Of2024;
         let surrenders = match is_2024 {
-            true => include_str!("../../tables/surrenders-2024.csv"),
-            false => include_str!("../../tables/surrenders-2026.csv"),
+            true => tables::SURRENDERS_2024,
+            false => tables::SURRENDERS_2026,
         };
-        let [withdrawals, in_charge, first_after, later, deposits] =
-            by_age(include_str!("../../tables/403b.csv"));
+        let [withdrawals, in_charge, first_after, later, deposits] = by_age(tables::PLANS_403B);
         let expense = if is_administered { 100.0 } else { 35.0 };
         Self {
             // Section 6.C.2.
@@ -138,7 +138,7 @@ impl StandardProjection {
             surrenders_while_withdrawing: 0.6,
             surrenders_after_accumulation: 0.5,
             // Section 6.C.7, Tables 6.5 to 6.7.
-            annuitizations: by_moneyness(include_str!("../../tables/annuitizations.csv")),
+            annuitizations: by_moneyness(tables::ANNUITIZATIONS),
             // Section 6.C.9.
             mortality_factors: mortality_factors(edition),
             is_inspected: true,

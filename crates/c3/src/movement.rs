@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use c3_projection::va::{Block, Contract, Holding};
+use c3_projection::va::{Block, Contract, Holding, none_before};
 
 /// Each row that stayed, as it was and as it is. One that changed its plan, riders or lives left and came anew.
 pub(crate) struct Stayers<'a> {
@@ -70,12 +70,7 @@ impl<'a> Stayers<'a> {
             // One that has started its withdrawals since is still waiting, as far as time alone goes.
             if was.is_start_assumed && !is.is_start_assumed {
                 let now = is.age(1);
-                let cohorts = earlier.cohorts.as_deref().unwrap_or_default();
-                let (past, waiting) =
-                    cohorts.split_at(cohorts.partition_point(|cohort| cohort.0 <= now));
-                let at_once =
-                    (!past.is_empty()).then(|| (now, past.iter().map(|cohort| cohort.1).sum()));
-                let cohorts = Vec::from_iter(at_once.into_iter().chain(waiting.iter().copied()));
+                let cohorts = none_before(now, earlier.cohorts.as_deref().unwrap_or_default());
                 details.cohorts = (cohorts.len() > 1).then(|| cohorts.into());
                 (details.automatic_withdrawal, details.withdrew_last_year) =
                     (earlier.automatic_withdrawal, earlier.withdrew_last_year);

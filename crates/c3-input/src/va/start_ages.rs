@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use c3_projection::va::NEVER;
+use c3_projection::va::{NEVER, none_before};
 
 use crate::keys::{Item, Section, Spec, keys};
 use crate::limits::AGE;
@@ -108,11 +108,10 @@ impl Spread {
     /// The cohorts of a contract that has reached this age with no withdrawal. There is at least one.
     pub(super) fn cohorts(&self, age: u32, is_qualified: bool) -> Shares {
         let shares = &self.shares[usize::from(is_qualified)];
-        let (past, later) = shares
-            .split_at(shares.partition_point(|share| share.0 < age + u32::from(self.starts_now)));
-        let now = (self.starts_now && !past.is_empty())
-            .then(|| (age, past.iter().map(|share| share.1).sum()));
-        let cohorts = Vec::from_iter(now.into_iter().chain(later.iter().copied()));
+        let cohorts = match self.starts_now {
+            true => none_before(age, shares),
+            false => shares.iter().copied().filter(|share| share.0 >= age).collect(),
+        };
         let total: f64 = cohorts.iter().map(|share| share.1).sum();
         if cohorts.is_empty() {
             return vec![(age, 1.0)];

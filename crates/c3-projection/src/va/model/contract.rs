@@ -9,6 +9,13 @@ use crate::mortality::Sex;
 /// A withdrawal start age that nobody reaches.
 pub const NEVER: u32 = 1000;
 
+/// These rising start ages and their shares, with all up to `age` joined into one that starts at it.
+pub fn none_before(age: u32, cohorts: &[(u32, f64)]) -> Vec<(u32, f64)> {
+    let (past, later) = cohorts.split_at(cohorts.partition_point(|cohort| cohort.0 <= age));
+    let now = (!past.is_empty()).then(|| (age, past.iter().map(|cohort| cohort.1).sum()));
+    now.into_iter().chain(later.iter().copied()).collect()
+}
+
 /// A contract's value in one fund.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Holding {

@@ -17,6 +17,7 @@ pub use benefit_type::BenefitType;
 pub use block::{Block, Cell};
 pub use contract::{
     Automatic, Bases, Contract, Details, Holding, Life, NEVER, RiderDetails, Transaction,
+    none_before,
 };
 pub use fund::{Crediting, Fund, FundKind};
 pub use moneyness::MoneynessTable;

@@ -1,7 +1,7 @@
 //! What each step to a figure is called. A label's leading spaces make it a part of another step.
 
 use c3_statutory::phase1::Measure;
-use c3_statutory::rbc::Component;
+use c3_statutory::rbc::{Component, Risk};
 use c3_statutory::{Detail, Figures, Line, Rule, Statement, Subject};
 
 const COMPONENTS: [&str; 9] = [
@@ -18,6 +18,46 @@ const COMPONENTS: [&str; 9] = [
 
 pub(crate) fn component_title(component: Component) -> &'static str {
     COMPONENTS[component as usize]
+}
+
+pub(crate) fn risk(risk: &Risk) -> String {
+    match risk {
+        Risk::Bonds(category) => format!("Bonds, {category}"),
+        Risk::OtherAssets(category) => category[..1].to_uppercase() + &category[1..],
+        Risk::SizeFactor(size) => format!("Bonds, size factor of {size:.3}"),
+        Risk::Concentration => "Concentration".into(),
+        Risk::StockConcentration => "Concentration of stock".into(),
+        Risk::Mortality(category) => format!("Mortality, {}", category.replace('_', " ")),
+        Risk::Longevity => "Longevity".into(),
+        Risk::LongevityCorrelation => "Their correlation".into(),
+        Risk::InterestByFactors => "By factors (LR027 line 32)".into(),
+        Risk::Phase1Testing(date) => format!("Change from Phase I testing at {date}"),
+        Risk::VariableAnnuityInterest(date) => {
+            format!("Variable annuities at {date}, interest rate risk")
+        }
+        Risk::VariableAnnuityMarket(date) => format!("Variable annuities at {date}, market risk"),
+        Risk::LifePremiums => "Life premiums".into(),
+        Risk::AnnuityConsiderations => "Annuity considerations".into(),
+        Risk::HealthPremiums => "Health premiums".into(),
+        Risk::SeparateAccounts => "Separate account liabilities".into(),
+        Risk::Stated(name) => name.clone(),
+    }
+}
+
+/// A row of a profit test's attribution.
+pub(crate) fn profit_step(key: &str) -> &str {
+    match key {
+        "no_losses" => "No losses, no bond capital",
+        "static_losses" => "Losses at the purchase rating, no bond capital",
+        "migrating_losses" => "Losses with migration, no bond capital",
+        "static" => "Static: both at the purchase rating",
+        "static_capital" => "Losses with migration, capital at the purchase rating",
+        "baseline" => "Baseline: both with migration",
+        _ => {
+            debug_assert!(false, "the step `{key}` has no label");
+            key
+        }
+    }
 }
 
 pub(crate) fn title(statement: &Statement) -> String {

@@ -37,11 +37,11 @@ fn tables(all: &[Earned]) -> [Table; 3] {
         }),
         row("Margin on premiums", &|one| Cell::percent(one.baseline.margin, 2)),
     ];
-    let rates = |steps: fn(&Earned) -> &[Step]| {
+    let rates = |steps: fn(&Earned) -> &[Step], label: fn(&str) -> &str| {
         steps(&all[0])
             .iter()
             .enumerate()
-            .map(|(at, step)| row(&step.label, &|one| irr(&steps(one)[at].measures)))
+            .map(|(at, step)| row(label(&step.name), &|one| irr(&steps(one)[at].measures)))
             .collect()
     };
     [
@@ -49,9 +49,9 @@ fn tables(all: &[Earned]) -> [Table; 3] {
         side_by_side(
             "Attribution of the internal rate of return",
             all,
-            rates(|one| &one.attribution),
+            rates(|one| &one.attribution, crate::labels::profit_step),
         ),
-        side_by_side("The same in a recession", all, rates(|one| &one.recessions)),
+        side_by_side("The same in a recession", all, rates(|one| &one.recessions, |name| name)),
     ]
 }
 

@@ -1,10 +1,10 @@
 //! The RBC ratio, as tables and as a report.
 
 use c3_statutory::Warning;
-use c3_statutory::rbc::{Company, Ratio, Status};
+use c3_statutory::rbc::{Charge, Company, Ratio, Status};
 
 use crate::document::{Part, inputs, steps};
-use crate::labels::component_title;
+use crate::labels::{component_title, risk};
 use crate::manifest::Manifest;
 use crate::{Cell, Document, Frame, Table};
 
@@ -134,10 +134,10 @@ pub fn report(
         "The ratio",
         [steps(&ratio.statement, None), shares(ratio), unclaimed(ratio)].map(Part::Table),
     );
-    let table = |lines: &[c3_statutory::rbc::Charge]| {
+    let table = |lines: &[Charge]| {
         let rows = lines.iter().map(|line| {
             vec![
-                line.label.as_str().into(),
+                risk(&line.risk).into(),
                 Cell::money(line.exposure),
                 Cell::money(line.before_tax),
                 Cell::money(line.after_tax),
@@ -178,4 +178,30 @@ pub fn report(
         [Part::Text(METHOD.into()), factors].into_iter().chain(inputs(manifest)),
     );
     document
+}
+
+/// The figures of `summary.json`.
+pub fn figures(ratio: &Ratio) -> impl serde::Serialize {
+    #[derive(serde::Serialize)]
+    struct Line {
+        component: c3_statutory::rbc::Component,
+        label: String,
+        exposure: Option<f64>,
+        before_tax: f64,
+        after_tax: f64,
+    }
+    #[derive(serde::Serialize)]
+    struct Figures<'a> {
+        #[serde(flatten)]
+        ratio: &'a Ratio,
+        charges: Vec<Line>,
+    }
+    let line = |&Charge { component, risk: ref of, exposure, before_tax, after_tax }| Line {
+        component,
+        label: risk(of),
+        exposure,
+        before_tax,
+        after_tax,
+    };
+    Figures { ratio, charges: ratio.charges.iter().map(line).collect() }
 }

@@ -43,7 +43,7 @@ impl Rbc {
             (manifest::of(Some("rbc"), &sources, resolved)?, rbc::by_holding(&company, &ratio));
         let study = Study {
             report: rbc::report(&company, &ratio, &manifest, &warnings),
-            summary: study::summary(company.name.as_deref(), &ratio, &warnings),
+            summary: study::summary(company.name.as_deref(), rbc::figures(&ratio), &warnings),
             table: ("by_holding.csv", by_holding.as_ref().map(|table| table.csv())),
             text: rbc::text(&ratio),
             manifest,
@@ -74,7 +74,7 @@ impl Rbc {
 
     /// Any other number of `summary.json` by its path, such as `components.c3a.after_tax`.
     pub fn figure(&self, path: &str) -> Option<f64> {
-        figure(&serde_json::to_value(&self.ratio).ok()?, path)
+        figure(&serde_json::to_value(rbc::figures(&self.ratio)).ok()?, path)
     }
 
     /// The columns of `by_holding.csv`, if there are holdings.

@@ -4,7 +4,7 @@ mod c3;
 mod holdings;
 
 use c3_statutory::rbc::{
-    Business, CAPITAL_PARTS, Capital, Charge, Company, Component, Factors, Insurance, Sample,
+    Business, CAPITAL_PARTS, Capital, Charge, Company, Component, Factors, Insurance, Risk, Sample,
     UNCLAIMED_FACTORS, Unclaimed,
 };
 
@@ -131,7 +131,8 @@ fn read_exposure(item: &Item<'_>) -> Option<Charge> {
     let (name, component) = (section.text("name"), section.optional_choice("component"));
     let (exposure, factor) = (section.number("amount"), section.number("factor"));
     let tax_factor = section.number("tax_factor");
-    Some(Charge::new(component?, name?.to_owned(), Some(exposure), exposure * factor, tax_factor))
+    let risk = Risk::Stated(name?.to_owned());
+    Some(Charge::new(component?, risk, Some(exposure), exposure * factor, tax_factor))
 }
 
 fn read_insurance(keys: &Section<'_>, factors: &Factors) -> Insurance {

@@ -57,18 +57,14 @@ pub struct ProfitTest {
 /// Whether losses, and then capital, are left out, follow the purchase grade, or follow the current one.
 type Basis = [Option<bool>; 2];
 
-/// The attribution table's rows: each one's key, its label and its basis. The last is the baseline.
-const STEPS: [(&str, &str, Basis); 6] = [
-    ("no_losses", "No losses, no bond capital", [None, None]),
-    ("static_losses", "Losses at the purchase rating, no bond capital", [Some(false), None]),
-    ("migrating_losses", "Losses with migration, no bond capital", [Some(true), None]),
-    ("static", "Static: both at the purchase rating", [Some(false), Some(false)]),
-    (
-        "static_capital",
-        "Losses with migration, capital at the purchase rating",
-        [Some(true), Some(false)],
-    ),
-    ("baseline", "Baseline: both with migration", [Some(true), Some(true)]),
+/// The attribution table's rows: each one's key and its basis. The last is the baseline.
+const STEPS: [(&str, Basis); 6] = [
+    ("no_losses", [None, None]),
+    ("static_losses", [Some(false), None]),
+    ("migrating_losses", [Some(true), None]),
+    ("static", [Some(false), Some(false)]),
+    ("static_capital", [Some(true), Some(false)]),
+    ("baseline", [Some(true), Some(true)]),
 ];
 
 /// One year of one strategy.
@@ -88,8 +84,6 @@ pub struct Year {
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Step {
     pub name: String,
-    #[serde(skip)]
-    pub label: String,
     #[serde(flatten)]
     pub measures: Measures,
 }
@@ -221,8 +215,8 @@ impl ProfitTest {
                 .map(|purchase| purchase.share * purchase.gross_yield)
                 .sum();
             let (net_yield, baseline) =
-                (gross - dot(strategy.mix(), self.credit.losses), STEPS[5].2);
-            let mut step = |name: &str, label: &str, basis, recession| {
+                (gross - dot(strategy.mix(), self.credit.losses), STEPS[5].1);
+            let mut step = |name: &str, basis, recession| {
                 let earnings: Vec<f64> = self
                     .project(&policies, strategy, basis, recession)
                     .iter()
@@ -236,10 +230,10 @@ impl ProfitTest {
                         format!("`{}` ({name}) {doubt}.", strategy.name.escape_debug()),
                     )
                 }));
-                Step { name: name.to_owned(), label: label.to_owned(), measures }
+                Step { name: name.to_owned(), measures }
             };
             let attribution: Vec<Step> =
-                STEPS.iter().map(|&(name, label, basis)| step(name, label, basis, None)).collect();
+                STEPS.iter().map(|&(name, basis)| step(name, basis, None)).collect();
             Earned {
                 name: strategy.name.clone(),
                 net_yield,
@@ -248,7 +242,7 @@ impl ProfitTest {
                 recessions: self
                     .recessions
                     .iter()
-                    .map(|one| step(&one.name, &one.name, baseline, Some(one)))
+                    .map(|one| step(&one.name, baseline, Some(one)))
                     .collect(),
                 left_of_one: self.left_of_one(strategy.mix()),
                 years: self.project(&policies, strategy, baseline, None),

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use c3_projection::credit::Rating;
 
-use super::{Charge, Component, Factors};
+use super::{Charge, Component, Factors, Risk};
 
 /// What a holding is.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -200,27 +200,26 @@ impl Assets {
         let all = || self.holdings.iter().zip(rated);
         let is_stock = |one: &Holding| matches!(one.security, Security::Stock { .. });
         let mut lines: BTreeMap<(usize, String), Charge> = BTreeMap::new();
-        let mut add =
-            |order: usize, label: String, (one, rated): (&Holding, &Rated), factor: f64| {
-                let component = if is_stock(one) { Component::C1cs } else { Component::C1o };
-                let line = lines.entry((order, label.clone())).or_insert(Charge::new(
-                    component,
-                    label,
-                    Some(0.0),
-                    0.0,
-                    0.0,
-                ));
-                line.exposure = line.exposure.map(|exposure| exposure + one.book_value);
-                line.before_tax += one.book_value * factor;
-                line.after_tax += one.book_value * factor * (1.0 - rated.tax_factor);
-            };
+        let mut add = |order: usize, risk: Risk, (one, rated): (&Holding, &Rated), factor: f64| {
+            let component = if is_stock(one) { Component::C1cs } else { Component::C1o };
+            let name = if order == 22 { rated.category.to_lowercase() } else { String::new() };
+            let line = lines.entry((order, name)).or_insert(Charge::new(
+                component,
+                risk,
+                Some(0.0),
+                0.0,
+                0.0,
+            ));
+            line.exposure = line.exposure.map(|exposure| exposure + one.book_value);
+            line.before_tax += one.book_value * factor;
+            line.after_tax += one.book_value * factor * (1.0 - rated.tax_factor);
+        };
         for (one, rated) in all() {
-            let label = if rated.rating.is_some() {
-                format!("Bonds, {}", rated.category)
-            } else {
-                rated.category[..1].to_uppercase() + &rated.category[1..]
+            let (order, risk) = match rated.rating {
+                Some(rating) => (rating.place(), Risk::Bonds(rated.category.clone())),
+                None => (22, Risk::OtherAssets(rated.category.clone())),
             };
-            add(rated.rating.map_or(22, Rating::place), label, (one, rated), rated.factor);
+            add(order, risk, (one, rated), rated.factor);
         }
 
         let is_sized = |(one, rated): &(&Holding, &Rated)| {
@@ -235,7 +234,7 @@ impl Assets {
             .any(|pair| is_sized(&pair))
             .then(|| factors.banded("size", "size", issuers) / issuers);
         for (pair, size) in all().filter(is_sized).filter_map(|pair| Some((pair, size?))) {
-            add(21, format!("Bonds, size factor of {size:.3}"), pair, (size - 1.0) * pair.1.factor);
+            add(21, Risk::SizeFactor(size), pair, (size - 1.0) * pair.1.factor);
         }
 
         let is_class_1 = |rated: &Rated| rated.rating.is_some_and(|rating| rating.class() == 1);
@@ -259,7 +258,7 @@ impl Assets {
                 pair.1.factor.min((factors.get("concentration_cap") - pair.1.factor).max(0.0));
             add(
                 23,
-                "Concentration".into(),
+                Risk::Concentration,
                 pair,
                 if is_class_1(pair.1) {
                     factors.get("concentration_class_1") * again
@@ -275,8 +274,8 @@ impl Assets {
             );
             for pair in all().filter(|(one, _)| is_stock(one) && top.contains(one.issuer())) {
                 add(
-                    23,
-                    "Concentration of stock".into(),
+                    24,
+                    Risk::StockConcentration,
                     pair,
                     factors.get("stock_concentration") * pair.1.factor,
                 );

@@ -1,6 +1,6 @@
 //! C-2, C-3 and C-4a: the charges on a company's business.
 
-use super::{Charge, Component, Factors};
+use super::{Charge, Component, Factors, Risk};
 use crate::phase1::FactorCharges;
 
 /// What C-2 is computed from.
@@ -23,17 +23,16 @@ impl Insurance {
     ];
 
     pub(super) fn charges(&self, factors: &Factors) -> Vec<Charge> {
-        let charge = |label: String, exposure, amount| {
-            Charge::new(Component::C2, label, exposure, amount, factors.get("tax_c2"))
+        let charge = |risk, exposure, amount| {
+            Charge::new(Component::C2, risk, exposure, amount, factors.get("tax_c2"))
         };
         let mut charges = Vec::new();
         for (at, &amount) in self.at_risk.iter().enumerate().filter(|&(_, &amount)| amount > 0.0) {
             // The bands apply to the individual total, and to the group total.
             let (name, total) =
                 (Self::CATEGORIES[at], self.at_risk[if at < 3 { 0..3 } else { 3..5 }].iter().sum());
-            let label = format!("Mortality, {}", name.replace('_', " "));
             charges.push(charge(
-                label,
+                Risk::Mortality(name),
                 Some(amount),
                 factors.banded("mortality", name, total) * amount / total,
             ));
@@ -48,9 +47,9 @@ impl Insurance {
                 .max(0.0)
                 .sqrt()
                 .max(factors.get("longevity_guardrail") * mortality.max(longevity));
-            charges.push(charge("Longevity".into(), Some(self.longevity_reserves), longevity));
+            charges.push(charge(Risk::Longevity, Some(self.longevity_reserves), longevity));
             charges.push(charge(
-                "Their correlation".into(),
+                Risk::LongevityCorrelation,
                 None,
                 together - mortality - longevity,
             ));
@@ -72,29 +71,28 @@ pub struct InterestAndMarket {
 
 impl InterestAndMarket {
     pub(super) fn charges(&self, factors: &Factors) -> Vec<Charge> {
-        let charge = |component, label: &str, amount| {
-            Charge::new(component, label.into(), None, amount, factors.get("tax_c3"))
+        let charge = |component, risk, amount| {
+            Charge::new(component, risk, None, amount, factors.get("tax_c3"))
         };
         let (total, mut charges) = (self.by_factors.total(), Vec::new());
-        charges.extend(
-            (total > 0.0).then(|| charge(Component::C3a, "By factors (LR027 line 32)", total)),
-        );
+        charges
+            .extend((total > 0.0).then(|| charge(Component::C3a, Risk::InterestByFactors, total)));
         charges.extend(self.tested.as_ref().map(|(line_33, date)| {
             charge(
                 Component::C3a,
-                &format!("Change from Phase I testing at {date}"),
+                Risk::Phase1Testing(date.clone()),
                 self.by_factors.with_test(Some(*line_33)) - total,
             )
         }));
         if let Some(([interest, market], date)) = &self.variable_annuities {
             charges.push(charge(
                 Component::C3a,
-                &format!("Variable annuities at {date}, interest rate risk"),
+                Risk::VariableAnnuityInterest(date.clone()),
                 *interest,
             ));
             charges.push(charge(
                 Component::C3c,
-                &format!("Variable annuities at {date}, market risk"),
+                Risk::VariableAnnuityMarket(date.clone()),
                 *market,
             ));
         }
@@ -115,15 +113,15 @@ pub struct Business {
 impl Business {
     pub(super) fn charges(&self, factors: &Factors) -> Vec<Charge> {
         let lines = [
-            ("Life premiums", self.life_premiums, "life_premiums"),
-            ("Annuity considerations", self.annuity_considerations, "life_premiums"),
-            ("Health premiums", self.health_premiums, "health_premiums"),
-            ("Separate account liabilities", self.separate_account_liabilities, "separate_account"),
+            (Risk::LifePremiums, self.life_premiums, "life_premiums"),
+            (Risk::AnnuityConsiderations, self.annuity_considerations, "life_premiums"),
+            (Risk::HealthPremiums, self.health_premiums, "health_premiums"),
+            (Risk::SeparateAccounts, self.separate_account_liabilities, "separate_account"),
         ];
-        let charge = |(label, amount, factor): (&str, f64, &str)| {
+        let charge = |(risk, amount, factor): (Risk, f64, &str)| {
             Charge::new(
                 Component::C4a,
-                label.into(),
+                risk,
                 Some(amount),
                 amount * factors.get(factor),
                 factors.get("tax_c4a"),

@@ -52,12 +52,39 @@ impl Component {
     };
 }
 
+/// What a charge is for. `c3-report` has the labels.
+#[derive(Debug, Clone, PartialEq)]
+#[expect(missing_docs, reason = "see docs/rbc.md")]
+pub enum Risk {
+    /// These two by their [`Rated::category`].
+    Bonds(String),
+    OtherAssets(String),
+    SizeFactor(f64),
+    Concentration,
+    StockConcentration,
+    /// One of [`Insurance::CATEGORIES`].
+    Mortality(&'static str),
+    Longevity,
+    LongevityCorrelation,
+    InterestByFactors,
+    /// These three with the date of their run.
+    Phase1Testing(String),
+    VariableAnnuityInterest(String),
+    VariableAnnuityMarket(String),
+    LifePremiums,
+    AnnuityConsiderations,
+    HealthPremiums,
+    SeparateAccounts,
+    /// An exposure that the company names.
+    Stated(String),
+}
+
 /// One line of a component.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, PartialEq)]
 #[expect(missing_docs, reason = "the names say it")]
 pub struct Charge {
     pub component: Component,
-    pub label: String,
+    pub risk: Risk,
     pub exposure: Option<f64>,
     pub before_tax: f64,
     pub after_tax: f64,
@@ -67,12 +94,12 @@ impl Charge {
     /// A charge that this share of is taken off for tax.
     pub fn new(
         component: Component,
-        label: String,
+        risk: Risk,
         exposure: Option<f64>,
         before_tax: f64,
         tax_factor: f64,
     ) -> Self {
-        Self { component, label, exposure, before_tax, after_tax: before_tax * (1.0 - tax_factor) }
+        Self { component, risk, exposure, before_tax, after_tax: before_tax * (1.0 - tax_factor) }
     }
 }
 
@@ -132,6 +159,7 @@ pub struct Ratio {
     pub phase1_tests: Phase1Tests,
     pub components: BTreeMap<Component, Share>,
     pub size_factor: Option<f64>,
+    #[serde(skip)]
     pub charges: Vec<Charge>,
     pub unclaimed_benefits: Vec<UnclaimedEstimate>,
     pub factors: BTreeMap<String, Factor>,

@@ -3,12 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use c3_report::scenario_files::{AcademyLayout, write_binary, write_long};
-use c3_scenarios::{ScenarioSet, Series, Tenor};
+use c3_scenarios::{Series, Tenor};
 use c3_statutory::Warning;
 
-use super::source::{Source, column, describe};
-use crate::Error;
+use super::source::{Source, describe};
 use crate::cli::Output;
+use crate::{Error, Scenarios};
 
 #[derive(clap::Args)]
 pub(in crate::cli) struct Export {
@@ -63,10 +63,15 @@ pub(super) struct Target {
 }
 
 impl Target {
-    pub(super) fn write(&self, set: &ScenarioSet, out: &Path) -> Result<Option<Warning>, Error> {
+    pub(super) fn write(
+        &self,
+        scenarios: &Scenarios,
+        out: &Path,
+    ) -> Result<Option<Warning>, Error> {
+        let set = &scenarios.set;
         let has_options = self.step.is_some() || self.decimals.is_some() || self.suffix.is_some();
         let written = match self.layout {
-            Layout::Airg => self.academy(set)?.write(set, out),
+            Layout::Airg => self.academy(scenarios)?.write(set, out),
             _ if has_options || self.spot || self.single_rate_file => {
                 return Err(Error::request(
                     "the options of the Academy's layout need --layout airg",
@@ -83,14 +88,14 @@ impl Target {
         }))
     }
 
-    fn academy(&self, set: &ScenarioSet) -> Result<AcademyLayout, Error> {
+    fn academy(&self, scenarios: &Scenarios) -> Result<AcademyLayout, Error> {
         if self.spot || self.single_rate_file {
             Tenor::ALL
                 .iter()
-                .try_for_each(|&tenor| column(set, &Series::Yield(tenor)).map(drop))?;
+                .try_for_each(|&tenor| scenarios.column(&Series::Yield(tenor)).map(drop))?;
         }
         let suffix = self.suffix.clone().unwrap_or_default();
-        let mut names = set.series().iter().map(|series| series.academy_name() + &suffix);
+        let mut names = scenarios.set.series().iter().map(|series| series.academy_name() + &suffix);
         if let Some(name) =
             names.find(|name| !name.chars().all(|c| c.is_alphanumeric() || " _-.".contains(c)))
         {
@@ -108,7 +113,8 @@ impl Target {
 
 impl Export {
     pub(super) fn run(self) -> Result<Output, Error> {
-        let (set, mut warnings) = self.source.read(Some(&self.out))?;
+        let set = self.source.read(Some(&self.out))?;
+        let mut warnings = set.warnings().to_vec();
         warnings.extend(self.target.write(&set, &self.out)?);
         Ok(Output { result: format!("{}Wrote {}\n", describe(&set), self.out.display()), warnings })
     }

@@ -3,15 +3,13 @@
 use std::path::PathBuf;
 
 use c3_report::Csv;
-use c3_scenarios::{Sampling, Series, Tenor, significance};
-use c3_statutory::Warning;
-use rayon::prelude::*;
-use serde::Serialize;
+use c3_scenarios::Series;
 
 use super::export::Target;
-use super::source::{Source, column};
+use super::source::Source;
 use crate::Error;
 use crate::cli::Output;
+use crate::scenarios::Significance;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Measure {
@@ -44,74 +42,29 @@ pub(in crate::cli) struct Pick {
     source: Source,
 }
 
-#[derive(Serialize)]
-struct Picked {
-    scenario: u32,
-    rank: u32,
-    significance: f64,
-}
-
 impl Pick {
     pub(super) fn run(self) -> Result<Output, Error> {
-        let (set, mut warnings) = self.source.read(self.out.as_deref())?;
-        if !(1..=set.count()).contains(&self.size) {
+        let scenarios = self.source.read(self.out.as_deref())?;
+        let count = scenarios.numbers().len();
+        if !(1..=count).contains(&self.size) {
             return Err(Error::request(format!(
-                "--size must be from 1 to the set's {} scenarios",
-                set.count()
+                "--size must be from 1 to the set's {count} scenarios"
             )));
         }
-        let (series, months, measure): (_, _, fn(Vec<f64>) -> f64) = match self.measure {
-            Measure::Rates => (Series::Yield(Tenor::Years20), 360, significance::of_rates),
-            Measure::Equity => (Series::named(&self.index), 180, significance::of_returns),
+        let by = match self.measure {
+            Measure::Rates => Significance::Rates,
+            Measure::Equity => Significance::Equity(Series::named(&self.index)),
         };
-        let at = column(&set, &series)?;
-        let from_month_1 =
-            |position| set.path(position).column(at).iter().skip(1).copied().collect();
-        let measures: Vec<f64> = (0..set.count())
-            .into_par_iter()
-            .map(|position| measure(from_month_1(position)))
-            .collect();
-        if let Some(position) = measures.iter().position(|measure| !measure.is_finite()) {
-            return Err(Error::request(format!(
-                "scenario {} loses everything, so it has no significance",
-                set.numbers()[position]
-            )));
-        }
-        if set.months() < months {
-            let message = format!(
-                "The measure is defined over {months} months, and the set has {}.",
-                set.months()
-            );
-            warnings.push(Warning::new("short_set", message));
-        }
-        if self.measure == Measure::Equity && self.size < 200 {
-            warnings.push(Warning::new(
-                "thin_tail",
-                "The Academy advises at least 200 scenarios for this measure.",
-            ));
-        }
-
-        let positions = significance::pick(&measures, self.size);
+        let (subset, picked) = scenarios.pick(self.size, by)?;
+        let mut warnings = subset.warnings().to_vec();
         if let Some(out) = &self.out {
-            let mut subset = set.select(&positions);
-            subset.origin.description += &format!(", {} picked on `{series}`", self.size);
-            subset.origin.sampling = Sampling::Picked;
             warnings.extend(self.target.write(&subset, out)?);
         }
-        let mut sorted = measures.clone();
-        sorted.sort_by(|a, b| b.total_cmp(a));
-        let picked = positions.iter().map(|&at| Picked {
-            scenario: set.numbers()[at],
-            rank: 1 + sorted.partition_point(|&larger| larger > measures[at]) as u32,
-            significance: measures[at],
-        });
         let result = if self.json {
-            c3_report::json(
-                &serde_json::json!({ "scenarios": picked.collect::<Vec<_>>(), "warnings": warnings }),
-            )
+            c3_report::json(&serde_json::json!({ "scenarios": picked, "warnings": warnings }))
         } else {
             let mut csv = Csv::with_header(["scenario", "rank", "significance"]);
-            picked.for_each(|p| {
+            picked.iter().for_each(|p| {
                 csv.number(p.scenario).number(p.rank).number(p.significance).end_row()
             });
             csv.finish()

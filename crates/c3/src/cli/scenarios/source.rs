@@ -2,12 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use c3_input::{Import, Layout, Needs, Numbers, Read, limits};
-use c3_scenarios::{ScenarioSet, Series};
-use c3_statutory::Warning;
+use c3_input::{Import, Layout, Needs, Numbers, limits};
+use c3_scenarios::Series;
 
-use crate::Error;
 use crate::cli::overwriting::spare;
+use crate::{Error, Scenarios};
 
 #[derive(clap::Args)]
 pub(super) struct Source {
@@ -50,7 +49,7 @@ fn mapping(text: &str) -> Result<(String, Vec<String>), &'static str> {
 
 impl Source {
     /// Reads the set, unless writing to `out` would replace it.
-    pub(super) fn read(self, out: Option<&Path>) -> Result<(ScenarioSet, Vec<Warning>), Error> {
+    pub(super) fn read(self, out: Option<&Path>) -> Result<Scenarios, Error> {
         let Self { paths, numbers, files } = self;
         if let [file] = &paths[..]
             && file.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
@@ -60,13 +59,9 @@ impl Source {
                     "the flags for reading files do not apply to a TOML file; use its keys",
                 ));
             }
-            let Read { value: set, sources, warnings } =
-                c3_input::read_scenario_file(file).map_err(Error::files)?;
-            spare(&sources.paths(), out)?;
-            let set = numbers
-                .map_or(Ok(set.clone()), |numbers| numbers.cut(&set))
-                .map_err(Error::request)?;
-            return Ok((set, warnings));
+            let scenarios = Scenarios::read(file)?;
+            spare(&scenarios.files, out)?;
+            return numbers.iter().try_fold(scenarios, Scenarios::only);
         }
         spare(&paths, out)?;
         let needs = Needs {
@@ -85,24 +80,16 @@ impl Source {
             numbers,
             sampling: None,
         };
-        import.read(&needs).map_err(Error::files)
+        Scenarios::import(import, &needs)
     }
 }
 
 /// A set in two lines.
-pub(super) fn describe(set: &ScenarioSet) -> String {
+pub(super) fn describe(Scenarios { set, .. }: &Scenarios) -> String {
     let label = if set.origin.prescribed == Some(false) { " (not the prescribed set)" } else { "" };
     let (count, months, series) = (set.count(), set.months(), set.series().len());
     let description = c3_report::text::printable(&set.origin.description);
     format!(
         "Scenarios: {description}{label}\n{count} scenarios, {months} months, {series} series\n"
     )
-}
-
-/// The column of a series that a command cannot do without.
-pub(super) fn column(set: &ScenarioSet, series: &Series) -> Result<usize, Error> {
-    let held: Vec<String> = set.series().iter().map(Series::to_string).collect();
-    set.column(series).ok_or_else(|| {
-        Error::request(format!("the set has no series `{series}`; it has {}", held.join(", ")))
-    })
 }

@@ -2,6 +2,7 @@
 //!
 //! Internal to `c3`, which pins its exact version. It touches no file and prints nothing.
 
+mod abreast;
 pub mod assets;
 pub mod audit;
 mod calendar;

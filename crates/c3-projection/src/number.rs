@@ -40,6 +40,12 @@ pub trait Number:
         work()
     }
 
+    /// What `read` makes of each contract's own, where the lanes are contracts; and otherwise of the first's.
+    #[inline(always)]
+    fn of_each<T>(first: &T, _others: &[T], read: impl Fn(&T) -> Self) -> Self {
+        read(first)
+    }
+
     /// Marks a value as one that an audit shows in a column of its own.
     #[inline(always)]
     fn named(self, _column: &'static str) -> Self {

@@ -41,6 +41,10 @@ impl<'a> Engine<'a> {
         self.stop.is_some_and(|stop| stop.load(Ordering::Relaxed))
     }
 
+    pub(crate) fn has_vectors(&self) -> bool {
+        self.simd != Simd::Scalar
+    }
+
     pub(crate) fn run<K: Kernel>(&self, kernel: K) -> K::Output {
         self.simd.dispatch(kernel).expect("the instruction set was checked in `new`")
     }

@@ -1,7 +1,6 @@
 //! The passes of a variable annuity valuation, in order.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use c3_projection::va::{Block, CashFlows, Flow, Totaling, TracedMonth};
 use c3_report::ContractColumn;
@@ -49,12 +48,14 @@ pub(crate) struct Annuities<'a> {
     settings: &'a Settings,
     /// The block on VM-21's prescribed assumptions.
     pub(crate) prescribed: Option<Block>,
+    /// The in-force rows, in the order in which a pass under one scenario takes them.
+    rows: Vec<usize>,
 }
 
 impl<'a> Annuities<'a> {
     pub(crate) fn new(block: &'a Block, set: &'a ScenarioSet, settings: &'a Settings) -> Self {
         let prescribed = settings.standard_projection.as_ref().map(|terms| terms.block(block, set));
-        Self { block, set, settings, prescribed }
+        Self { block, set, settings, prescribed, rows: block.rows_by_likeness() }
     }
 
     /// About how many contract-scenarios the passes take.
@@ -111,7 +112,8 @@ impl<'a> Annuities<'a> {
             let terms = self.settings.standard_scenarios[rule as usize].as_ref()?;
             let run = StandardRun::new(terms, rule, self.block, self.set, self.settings);
             let name = format!("standard-scenario-{}", rule.key());
-            Some(self.by_rows(&name, passes, |rows| run.trace(rows)).map(|traced| (run, traced)))
+            let traced = self.by_rows(&name, passes, |rows| run.trace(rows, passes.engine));
+            Some(traced.map(|traced| (run, traced)))
         };
         let ag43 = start(Rule::Ag43).map(|done| done.map(|(run, traced)| run.ag43(traced)));
         let c3p2 = start(Rule::C3p2).map(|done| done.map(|(run, traced)| run.c3p2(traced)));
@@ -127,21 +129,13 @@ impl<'a> Annuities<'a> {
         &self,
         name: &str,
         passes: Passes<'_>,
-        work: impl Fn(Range<usize>) -> T + Sync,
+        work: impl Fn(&[usize]) -> T + Sync,
     ) -> Result<Vec<T>, Error> {
-        let count = self.block.contracts.len();
-        let pass = Pass {
-            name,
-            stage: Stage::Last,
-            places: count.div_ceil(CONTRACTS_AT_ONCE),
-            work_each: 0,
-        };
+        let pieces = Vec::from_iter(self.rows.chunks(CONTRACTS_AT_ONCE));
+        let pass = Pass { name, stage: Stage::Last, places: pieces.len(), work_each: 0 };
         passes.run(pass, &|places, done| {
             for &place in places.iter().take_while(|_| !passes.engine.is_stopped()) {
-                done(
-                    place,
-                    work(place * CONTRACTS_AT_ONCE..count.min((place + 1) * CONTRACTS_AT_ONCE)),
-                );
+                done(place, work(pieces[place]));
             }
         })
     }
@@ -247,14 +241,16 @@ impl<'a> Annuities<'a> {
                 },
             )
         };
-        let (result, tracer) = (&by_scenario[worst], self.block.tracer(self.set, worst));
+        let (result, tracer) =
+            (&by_scenario[worst], self.block.tracer(self.set, worst).with(passes.engine));
         let not_closed = |error| Error::not_closed(&error, result.scenario);
-        let work = |rows| tracer.roll_forward(&self.block.contracts[rows], present_values);
-        let (mut total, mut each) = (CashFlows::none(self.set.months()), Vec::new());
+        let work = |rows: &[usize]| tracer.roll_forward(rows, present_values);
+        let (mut total, mut rows) = (CashFlows::none(self.set.months()), self.rows.iter());
+        let mut each = vec![[0.0; 2]; rows.len()];
         for traced in self.by_rows("roll-forward", passes, work)? {
             let (flows, more) = traced.map_err(not_closed)?;
             total.add(&flows);
-            each.extend(more);
+            more.into_iter().zip(&mut rows).for_each(|(values, &row)| each[row] = values);
         }
         result.check_against(&total).map_err(not_closed)?;
         Ok((result.scenario, each))

@@ -5,6 +5,7 @@ use std::ops::Range;
 use c3_scenarios::{Path, ScenarioSet, Series, Tenor};
 
 use super::model::{Block, Crediting, Fund, FundKind};
+use crate::abreast::Abreast;
 use crate::audit::{Recorded, Sheet, enter};
 use crate::number::{Number, Scalar};
 use crate::simd::Lanes;
@@ -141,6 +142,16 @@ impl<L: Lanes> Market<L> {
             );
         }
         market
+    }
+}
+
+impl Market<f64> {
+    /// The same for each of several contracts.
+    pub(super) fn abreast(&self) -> Market<Abreast> {
+        Market {
+            values: self.values.iter().map(|&value| value.into()).collect(),
+            width: self.width,
+        }
     }
 }
 

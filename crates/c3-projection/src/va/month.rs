@@ -104,8 +104,12 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
             && (starts_policy_year || self.when.month == 1)
         {
             let now = self.features.balances(self.state);
-            self.features.lapse_rate =
-                behavior.lapse_rate(&self.cohort.reviews, self.years_gone(), &now);
+            self.features.lapse_rate = N::of_each(
+                &self.cohort.reviews,
+                &self.cohort.others_reviews,
+                #[inline(always)]
+                |reviews| behavior.lapse_rate(reviews, self.years_gone(), &now),
+            );
         }
         if let Some(allowance) = &mut self.features.allowance
             && starts_policy_year
@@ -442,7 +446,12 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
                     _ if schedule.matures => cost.constant(1.0).only(cost.is_positive()),
                     Some(behavior) => {
                         let now = self.features.balances(self.state);
-                        behavior.election(&self.cohort.reviews, self.years_gone() + 1, &now)
+                        N::of_each(
+                            &self.cohort.reviews,
+                            &self.cohort.others_reviews,
+                            #[inline(always)]
+                            |reviews| behavior.election(reviews, self.years_gone() + 1, &now),
+                        )
                     }
                     None => cost.splat(income.election).only(cost.is_positive()),
                 };

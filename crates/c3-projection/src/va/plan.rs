@@ -33,6 +33,8 @@ pub(super) struct Cohort {
     pub(super) month: usize,
     pub(super) shares: [f64; 2],
     pub(super) reviews: CohortReviews,
+    /// Those of the contracts that share the plan, where a review depends on the mix of funds.
+    pub(super) others_reviews: Vec<CohortReviews>,
 }
 
 /// A contract that is ready to be projected.
@@ -85,11 +87,13 @@ fn due(policy: &Policy<'_>, months_gone: u32) -> Due {
 
 impl<'a, R: Scalar> Plan<'a, R> {
     pub(super) fn new(block: &'a Block, contract: &'a Contract, horizon: usize) -> Self {
-        let (policy, last) = (Policy::new(block, contract), block.last_month(contract, horizon));
-        let stated = contract
-            .details()
-            .opening_charge
-            .map(|charge| Charge::Amount(R::input("opening_charge", charge)));
+        Self::of(Policy::new(block, contract), horizon)
+    }
+
+    pub(super) fn of(policy: Policy<'a>, horizon: usize) -> Self {
+        let Policy { block, contract, .. } = policy;
+        let last = block.last_month(contract, horizon);
+        let stated = policy.detail("opening_charge", |its| its.opening_charge).map(Charge::Amount);
         let (mut lapses, mut opening_charge) = (
             Lapses::new(&policy),
             stated.unwrap_or_else(|| surrender_charge(&policy, 1, (0, policy.premium()))),
@@ -113,7 +117,9 @@ impl<'a, R: Scalar> Plan<'a, R> {
         let cohort = |age: u32, month: usize, shares: [f64; 2]| {
             let (start, both) = (policy.starting_at(age), behavior.as_ref().zip(valuer.as_ref()));
             let reviews = both.map(|(behavior, valuer)| behavior.of_cohort(valuer, start, month));
-            Cohort { start, month, shares, reviews: reviews.unwrap_or_default() }
+            let others = both.map(|(behavior, _)| behavior.of_others(&policy, start, month));
+            let (reviews, others_reviews) = reviews.zip(others).unwrap_or_default();
+            Cohort { start, month, shares, reviews, others_reviews }
         };
         let (mut branches, mut later) = (Vec::new(), 0.0);
         for &(age, share) in contract.details().cohorts.as_deref().unwrap_or_default().iter().rev()
@@ -278,7 +284,6 @@ impl<'a, R: Scalar> Plan<'a, R> {
             let yearly = of_year.get(policy_year, || self.of_policy_year(month));
             let premium = premiums::due::<R>(policy, month);
             paid = premium.map_or(paid, |premium| paid + premium);
-            let scheduled = contract.scheduled_withdrawals().find(|t| t.month == month);
             let (has_living_rider, matures) =
                 (policy.living_rider(month).is_some(), maturity == Some(end));
             let is_due = match policy.benefit {
@@ -297,8 +302,8 @@ impl<'a, R: Scalar> Plan<'a, R> {
                 length: (end + 1 - month) as u8,
                 months_gone: ((contract.duration(month) - 1) % 12) as u8,
                 premium,
-                scheduled_withdrawal: scheduled
-                    .map(|t| R::entry("withdrawal_by_month", month as u32, t.withdrawal)),
+                scheduled_withdrawal: policy
+                    .transaction("withdrawal_by_month", month, |t| t.withdrawal),
                 free_amount: withdrawals::free_amount(policy, policy_year, paid),
                 living_fee: yearly.living_fee.filter(|_| has_living_rider),
                 charge: surrender_charge(policy, month, (month, paid)),

@@ -1,14 +1,16 @@
 //! One contract with its product, from which each feature reads its terms.
 
 use super::model::{
-    Assumptions, Benefit, BenefitType, Block, Contract, PrescribedWithdrawals, Product, Rider,
-    Term, WithdrawalTerms,
+    Assumptions, Benefit, BenefitType, Block, Contract, Details, PrescribedWithdrawals, Product,
+    Rider, Term, Transaction, WithdrawalTerms,
 };
 use crate::number::Scalar;
 
 pub(super) struct Policy<'a> {
     pub(super) block: &'a Block,
     pub(super) contract: &'a Contract,
+    /// Those like it that share its plan, where the lanes are contracts.
+    pub(super) others: &'a [&'a Contract],
     pub(super) product: &'a Product,
     pub(super) assumed: &'a Assumptions,
     /// In the standard projection: the prescribed withdrawals, and the type that picks among them.
@@ -38,7 +40,34 @@ impl<'a> Policy<'a> {
         let by_type = withdrawals.map(|rules| (rules, block.benefit_type(contract)));
         let benefit =
             product.benefit().filter(|_| by_type.is_none_or(|(_, kind)| kind.is_living()));
-        Self { block, contract, product, assumed, by_type, benefit }
+        Self { block, contract, others: &[], product, assumed, by_type, benefit }
+    }
+
+    /// An amount in which contracts that are alike may differ.
+    pub(super) fn each<R: Scalar>(&self, read: impl Fn(&Contract) -> R) -> R {
+        R::of_each(&self.contract, self.others, |contract| read(contract))
+    }
+
+    /// The same for an input among the details, which they all have or all lack.
+    pub(super) fn detail<R: Scalar>(
+        &self,
+        name: &'static str,
+        read: impl Fn(&Details) -> Option<f64>,
+    ) -> Option<R> {
+        let first = read(self.contract.details())?;
+        Some(self.each(|one| R::input(name, read(one.details()).unwrap_or(first))))
+    }
+
+    /// The premium or the withdrawal that is stated for this month, if one is.
+    pub(super) fn transaction<R: Scalar>(
+        &self,
+        name: &'static str,
+        month: usize,
+        amount: fn(&Transaction) -> f64,
+    ) -> Option<R> {
+        let all = &self.contract.details.as_ref()?.transactions;
+        let at = all.iter().position(|t| t.month == month && amount(t) > 0.0)?;
+        Some(self.each(|one| R::entry(name, month as u32, amount(&one.details().transactions[at]))))
     }
 
     pub(super) fn starting_at(&self, age: u32) -> Start {
@@ -65,7 +94,7 @@ impl<'a> Policy<'a> {
 
     /// The premiums paid before the valuation date.
     pub(super) fn premium<R: Scalar>(&self) -> R {
-        R::input("premium", self.contract.premium)
+        self.each(|one| R::input("premium", one.premium))
     }
 
     /// The living benefit, unless it has ended before this month under every scenario.

@@ -58,30 +58,33 @@ fn check_contract(contract: &Contract, months: &[TracedMonth]) -> Result<(), Not
 }
 
 impl Tracer<'_> {
-    /// Checks these contracts' roll-forwards in every month. Gives their flows, and what `keep` makes of each one's.
+    /// Checks these rows' roll-forwards in every month. Gives their flows, and what `keep` makes of each one's.
     /// Cohorts are traced apart, so that their totals check the branching.
     pub fn roll_forward(
         &self,
-        contracts: &[Contract],
+        rows: &[usize],
         keep: impl Fn(&[TracedMonth]) -> [f64; 2] + Sync,
     ) -> Result<(CashFlows, Vec<[f64; 2]>), NotClosed> {
-        let chunk = |contracts: &[Contract]| {
-            let (mut flows, mut kept) = (CashFlows::none(self.horizon), Vec::new());
-            for contract in contracts {
-                let (mut sums, cohorts) =
-                    ([0.0; 2], contract.details().cohorts.as_ref().map(|_| contract.each_cohort()));
-                for cohort in cohorts.as_deref().unwrap_or(std::slice::from_ref(contract)) {
-                    let months = self.trace(cohort);
-                    check_contract(cohort, &months)?;
-                    flows.add_traced(&months);
-                    sums.iter_mut().zip(keep(&months)).for_each(|(sum, amount)| *sum += amount);
-                }
-                kept.push(sums);
+        let chunk = |rows: &[usize]| {
+            let (mut flows, mut kept) = (CashFlows::none(self.horizon), vec![[0.0; 2]; rows.len()]);
+            let mut cohorts = Vec::new();
+            for (at, &row) in rows.iter().enumerate() {
+                cohorts.extend(
+                    self.block.contracts[row].each_cohort().into_iter().map(|one| (at, one)),
+                );
+            }
+            cohorts.sort_by_key(|(_, cohort)| cohort.likeness());
+            let (places, cohorts): (Vec<usize>, Vec<Contract>) = cohorts.into_iter().unzip();
+            let traces = self.trace_each(&cohorts, self.horizon);
+            for ((at, cohort), months) in places.into_iter().zip(&cohorts).zip(traces) {
+                check_contract(cohort, &months)?;
+                flows.add_traced(&months);
+                kept[at].iter_mut().zip(keep(&months)).for_each(|(sum, amount)| *sum += amount);
             }
             Ok((flows, kept))
         };
         let (mut total, mut kept) = (CashFlows::none(self.horizon), Vec::new());
-        for chunk in contracts.par_chunks(256).map(chunk).collect::<Vec<Result<_, NotClosed>>>() {
+        for chunk in rows.par_chunks(256).map(chunk).collect::<Vec<Result<_, NotClosed>>>() {
             let (flows, more) = chunk?;
             total.add(&flows);
             kept.extend(more);
@@ -93,7 +96,6 @@ impl Tracer<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::va::flows::Observer;
     use crate::va::testing::Case;
 
     #[test]
@@ -102,10 +104,10 @@ mod tests {
         let check = |closing_account, in_force| {
             let mut months = [TracedMonth::default(), TracedMonth::default()];
             (months[0].in_force, months[1].in_force) = (2.0, in_force);
-            months[0].record(Flow::Account, 200.0);
-            months[1].moved(Movement::Growth, 20.0);
-            months[1].left(Exit::Death, 1.0, 110.0);
-            months[1].record(Flow::Account, closing_account);
+            months[0].flows[Flow::Account as usize] = 200.0;
+            months[1].movements[Movement::Growth as usize] = 20.0;
+            months[1].exits[Exit::Death as usize] = (1.0, 110.0);
+            months[1].flows[Flow::Account as usize] = closing_account;
             check_contract(&contract, &months).map_err(|error| error.to_string())
         };
         assert_eq!(check(110.0, 1.0), Ok(()));

@@ -59,7 +59,7 @@ impl<'a, N: Number> Branch<'a, N> {
     fn open(zero: N, plan: &'a Plan<'a, N::Scalar>) -> Self {
         let (policy, account) = (&plan.policy, plan.funds.opening_account);
         let mut state = State {
-            in_force: zero.splat(N::Scalar::input("count", policy.contract.count)),
+            in_force: zero.splat(policy.each(|one| N::Scalar::input("count", one.count))),
             account: zero.splat(account),
             death: Guarantee::level(zero),
             living: Guarantee::level(zero),

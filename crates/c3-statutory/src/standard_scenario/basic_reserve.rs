@@ -2,7 +2,8 @@
 
 use c3_projection::mortality::Mortality;
 use c3_projection::va::{
-    Assumptions, Block, ChargeBasis, Contract, Flow, FundKind, TracedMonth, Tracer, Transaction,
+    Assumptions, Block, ChargeBasis, Contract, Flow, FundKind, SurrenderCharges, TracedMonth,
+    Tracer, Transaction,
 };
 use c3_scenarios::{Path, Series};
 use libm::pow;
@@ -80,55 +81,76 @@ fn greatest(
     best
 }
 
-/// `tracer` is of the basic block, in the market of the contract's valuation rate.
+/// A contract that pays no more premiums, and withdraws only this.
+fn stream(contract: &Contract, transactions: Vec<Transaction>) -> Contract {
+    let mut contract = contract.starting_at(u32::MAX);
+    let details = contract.details.get_or_insert_default();
+    (details.annual_premium, details.transactions) = (0.0, transactions);
+    details.automatic_withdrawal = None;
+    contract
+}
+
+/// The free amount of each policy year, given the months of a contract that withdraws nothing.
+fn free_withdrawals(
+    charges: &SurrenderCharges,
+    contract: &Contract,
+    plain: &[TracedMonth],
+) -> Vec<Transaction> {
+    let free = charges.free_withdrawal;
+    let starts = (1..plain.len())
+        .filter(|&month| month == 1 || (contract.duration(month) - 1).is_multiple_of(12));
+    let withdrawal = |(month, earlier): (usize, i32)| {
+        let basis = match charges.basis {
+            ChargeBasis::Premium | ChargeBasis::EachPremium => contract.premium,
+            ChargeBasis::Account => plain[month - 1].account * pow(1.0 - free, earlier.into()),
+        };
+        Transaction { month, premium: 0.0, withdrawal: free * basis }
+    };
+    starts.zip(0..).map(withdrawal).collect()
+}
+
+/// `tracer` is of the basic block, in the market of the contracts' valuation rate.
 pub(super) fn reserves(
     block: &Block,
     tracer: &Tracer<'_>,
-    contract: &Contract,
+    contracts: &[&Contract],
     rate: f64,
-) -> BasicReserves {
-    let product = &block.products[contract.product];
-    if product.is_payout() {
-        let reserve = contract.count * block.cash_value(contract);
-        return BasicReserves { basic: reserve, adjusted: reserve, amortization_months: 0 };
-    }
-    // Once the charges are over, waiting only loses fees, unless a fixed account outruns the valuation rate.
-    let charges = &product.surrender_charges;
-    let charged = product.months_of_charges(contract) as usize;
-    let wanted = if contract.separate_share(&block.funds) < 1.0 { usize::MAX } else { charged };
-    let stream = |transactions: Vec<Transaction>| {
-        let mut contract = contract.starting_at(u32::MAX);
-        let details = contract.details.get_or_insert_default();
-        (details.annual_premium, details.transactions) = (0.0, transactions);
-        details.automatic_withdrawal = None;
-        tracer.trace_to(&contract, wanted)
+) -> Vec<BasicReserves> {
+    let terms = |one: &Contract| {
+        let charged = block.products[one.product].months_of_charges(one) as usize;
+        // Once the charges are over, waiting only loses fees, unless a fixed account outruns the valuation rate.
+        let wanted = if one.separate_share(&block.funds) < 1.0 { usize::MAX } else { charged };
+        (one.product, charged, wanted)
     };
-
-    let plain = stream(Vec::new());
-    let free = charges.free_withdrawal;
-    let (adjusted, month, charge) =
-        greatest(&plain, contract, rate, if free < 1.0 { 1.0 / (1.0 - free) } else { 0.0 });
-    let mut basic = greatest(&plain, contract, rate, 1.0).0;
-    if free > 0.0 && charged > 0 {
-        let starts = (1..plain.len())
-            .filter(|&month| month == 1 || (contract.duration(month) - 1).is_multiple_of(12));
-        let withdrawal = |(month, earlier): (usize, i32)| {
-            let basis = match charges.basis {
-                ChargeBasis::Premium | ChargeBasis::EachPremium => contract.premium,
-                ChargeBasis::Account => plain[month - 1].account * pow(1.0 - free, earlier.into()),
-            };
-            Transaction { month, premium: 0.0, withdrawal: free * basis }
-        };
-        basic = basic.max(
-            greatest(&stream(starts.zip(0..).map(withdrawal).collect()), contract, rate, 1.0).0,
-        );
-    }
-    // The charge is taken to be earned back at 1% of the account a year.
-    let years_to_earn =
-        if contract.account() > 0.0 { 100.0 * charge / contract.account() } else { 0.0 };
-    BasicReserves {
-        basic,
-        adjusted,
-        amortization_months: month + (12.0 * years_to_earn).round() as usize,
-    }
+    let of_run = |contracts: &[&Contract]| {
+        let (product, charged, wanted) = terms(contracts[0]);
+        let charges = &block.products[product].surrender_charges;
+        if block.products[product].is_payout() {
+            let reserves = contracts.iter().map(|one| one.count * block.cash_value(one));
+            let both = |basic| BasicReserves { basic, adjusted: basic, amortization_months: 0 };
+            return reserves.map(both).collect();
+        }
+        let (free, mut all, mut withdrawing) = (charges.free_withdrawal, Vec::new(), Vec::new());
+        let streams = Vec::from_iter(contracts.iter().map(|one| stream(one, Vec::new())));
+        for (contract, plain) in contracts.iter().zip(tracer.trace_each(&streams, wanted)) {
+            let (adjusted, month, charge) =
+                greatest(&plain, contract, rate, if free < 1.0 { 1.0 / (1.0 - free) } else { 0.0 });
+            // The charge is taken to be earned back at 1% of the account a year.
+            let years_to_earn =
+                if contract.account() > 0.0 { 100.0 * charge / contract.account() } else { 0.0 };
+            all.push(BasicReserves {
+                basic: greatest(&plain, contract, rate, 1.0).0,
+                adjusted,
+                amortization_months: month + (12.0 * years_to_earn).round() as usize,
+            });
+            if free > 0.0 && charged > 0 {
+                withdrawing.push(stream(contract, free_withdrawals(charges, contract, &plain)));
+            }
+        }
+        for (at, months) in tracer.trace_each(&withdrawing, wanted).enumerate() {
+            all[at].basic = all[at].basic.max(greatest(&months, contracts[at], rate, 1.0).0);
+        }
+        all
+    };
+    contracts.chunk_by(|a, b| terms(a) == terms(b)).flat_map(of_run).collect()
 }

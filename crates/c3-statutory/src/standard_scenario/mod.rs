@@ -8,8 +8,8 @@ mod setting;
 mod terms;
 
 use std::collections::{BTreeMap, HashMap};
-use std::ops::Range;
 
+use c3_projection::Engine;
 use c3_projection::va::{Block, CashFlows, Cell, Contract, Flow, Pools, Term, TracedMonth, Tracer};
 use c3_scenarios::{ScenarioSet, Tenor};
 use ndarray::Array2;
@@ -46,8 +46,8 @@ fn annual_effective(bond_equivalent: f64) -> f64 {
 /// What the traces of some in-force rows come to. Shards store it.
 #[derive(Debug, Default, Serialize, Deserialize)]
 pub struct TracedRows {
-    /// For AG 43, each row's basic reserves; and if it has a guarantee, its shortfall after and before reinsurance.
-    rows: Vec<(BasicReserves, Option<[f64; 2]>)>,
+    /// For AG 43, each row's basic reserves; if it has a guarantee, its shortfall after and before reinsurance; and its place.
+    rows: Vec<(BasicReserves, Option<[f64; 2]>, usize)>,
     /// For C-3 Phase II, their net revenue by year, after and before reinsurance.
     revenue: [Vec<f64>; 2],
     by_pool: BTreeMap<usize, CashFlows>,
@@ -123,50 +123,57 @@ impl<'a> StandardRun<'a> {
     }
 
     /// Traces these in-force rows on all threads.
-    pub fn trace(&self, rows: Range<usize>) -> TracedRows {
-        let (any, basic) = (
-            self.block.tracer(self.set, 0),
-            self.basic_block.as_ref().map(|block| block.tracer(self.set, 0)),
-        );
-        let chunks = rows.clone().into_par_iter().step_by(CHUNK);
-        let chunks: Vec<_> = chunks
-            .map(|first| self.trace_chunk(first..rows.end.min(first + CHUNK), &any, basic.as_ref()))
-            .collect();
+    pub fn trace(&self, rows: &[usize], engine: Engine<'_>) -> TracedRows {
+        let any = self.block.tracer(self.set, 0).with(engine);
+        let basic = self.basic_block.as_ref().map(|block| block.tracer(self.set, 0).with(engine));
+        let trace = |rows| self.trace_chunk(rows, &any, basic.as_ref());
+        let chunks: Vec<_> = rows.par_chunks(CHUNK).map(trace).collect();
         chunks.into_iter().fold(TracedRows::default(), TracedRows::followed_by)
     }
 
     /// Given a tracer of each block in any market.
     fn trace_chunk(
         &self,
-        rows: Range<usize>,
+        rows: &[usize],
         any: &Tracer<'_>,
         basic: Option<&Tracer<'_>>,
     ) -> TracedRows {
         let (series, months) = (self.set.series(), self.set.months());
         let (mut tracers, mut all) = (HashMap::new(), TracedRows::default());
-        for (contract, prescribed) in
-            self.company.contracts[rows.clone()].iter().zip(&self.block.contracts[rows])
-        {
-            let (rate, product) = (self.rate(contract), &self.company.products[contract.product]);
+        let rate_of = |row: &usize| self.rate(&self.company.contracts[*row]);
+        for rows in rows.chunk_by(|a, b| rate_of(a) == rate_of(b)) {
+            let rate = rate_of(&rows[0]);
+            let [contracts, prescribed] = [self.company, &self.block]
+                .map(|block| Vec::from_iter(rows.iter().map(|&row| &block.contracts[row])));
             let (tracer, basic_tracer) = tracers.entry(rate.to_bits()).or_insert_with(|| {
                 let basic = basic.map(|any| any.on(&basic_reserve::path(series, months, rate)));
                 (any.on(&self.terms.path(series, &self.opening, months, rate)), basic)
             });
-            let traced = tracer.trace(prescribed);
-            let pool = all.by_pool.entry(self.pools.place(contract.cell()));
-            pool.or_insert_with(|| CashFlows::none(months)).add_traced(&traced);
-            if let Some((block, tracer)) = self.basic_block.as_ref().zip(basic_tracer.as_ref()) {
-                let reserves = basic_reserve::reserves(block, tracer, contract, rate);
-                let revenue =
-                    self.net_revenue(contract, &traced, rate, reserves.amortization_months);
-                let is_guaranteed =
-                    product.death_benefit.is_some() || traced[0].living.amount() > 0.0;
-                let shortfalls = revenue.map(|by_year| greatest_shortfall(&by_year, rate).0);
-                all.rows.push((reserves, is_guaranteed.then_some(shortfalls)));
-            } else {
-                let charged = product.months_of_charges(contract);
-                let after_tax = rate * (1.0 - self.settings.tax_rate);
-                all.add_revenue(&self.net_revenue(contract, &traced, after_tax, charged as usize));
+            let basic = self.basic_block.as_ref().zip(basic_tracer.as_ref());
+            let reserves = basic
+                .map(|(block, tracer)| basic_reserve::reserves(block, tracer, &contracts, rate));
+            for (at, traced) in tracer.trace_each(&prescribed, months).enumerate() {
+                let (contract, product) =
+                    (contracts[at], &self.company.products[contracts[at].product]);
+                let pool = all.by_pool.entry(self.pools.place(contract.cell()));
+                pool.or_insert_with(|| CashFlows::none(months)).add_traced(&traced);
+                if let Some(reserves) = reserves.as_ref().map(|each| each[at]) {
+                    let revenue =
+                        self.net_revenue(contract, &traced, rate, reserves.amortization_months);
+                    let is_guaranteed =
+                        product.death_benefit.is_some() || traced[0].living.amount() > 0.0;
+                    let shortfalls = revenue.map(|by_year| greatest_shortfall(&by_year, rate).0);
+                    all.rows.push((reserves, is_guaranteed.then_some(shortfalls), rows[at]));
+                } else {
+                    let charged = product.months_of_charges(contract);
+                    let after_tax = rate * (1.0 - self.settings.tax_rate);
+                    all.add_revenue(&self.net_revenue(
+                        contract,
+                        &traced,
+                        after_tax,
+                        charged as usize,
+                    ));
+                }
             }
         }
         all
@@ -175,6 +182,7 @@ impl<'a> StandardRun<'a> {
     /// All the rows, and their flows by pool.
     fn joined(traced: Vec<TracedRows>) -> (TracedRows, Vec<CashFlows>) {
         let mut all = traced.into_iter().fold(TracedRows::default(), TracedRows::followed_by);
+        all.rows.sort_by_key(|row| row.2);
         let totals = std::mem::take(&mut all.by_pool).into_values().collect();
         (all, totals)
     }

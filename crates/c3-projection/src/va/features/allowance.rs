@@ -46,9 +46,10 @@ impl<'a, N: Number> Allowance<'a, N> {
         };
         let rate: N::Scalar = policy.term("withdrawal_rates", &terms.rates, age);
         let per_year = N::Scalar::from(terms.every.per_year());
-        let stated = contract.details().withdrawal_base;
-        let base = stated.map_or(0.0.into(), |base| N::Scalar::input("withdrawal_base", base));
-        let balance = N::Scalar::input("withdrawal_balance", contract.withdrawal_balance);
+        let stated = policy.detail("withdrawal_base", |its| its.withdrawal_base);
+        let base = stated.unwrap_or(0.0.into());
+        let balance =
+            policy.each(|one| N::Scalar::input("withdrawal_balance", one.withdrawal_balance));
         Some(Self {
             terms,
             reduces_base: terms.reduce_base,

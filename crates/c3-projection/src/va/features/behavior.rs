@@ -134,6 +134,19 @@ impl<'a> Behavior<'a> {
         CohortReviews((from..self.reviews.len()).map(review).collect())
     }
 
+    /// The same for the contracts that share a plan with this one, unless theirs are the same.
+    pub(in crate::va) fn of_others(
+        &self,
+        policy: &Policy<'_>,
+        start: Start,
+        month: usize,
+    ) -> Vec<CohortReviews> {
+        let basis = &self.rules.basis;
+        let differ = policy.others.iter().filter(|_| basis.look_ahead.is_some());
+        let own = |one| Policy::new(policy.block, one);
+        differ.map(|one| self.of_cohort(&Valuer::new(&own(one), basis), start, month)).collect()
+    }
+
     #[inline(always)]
     fn review<'b>(
         &'b self,

@@ -10,7 +10,9 @@ use crate::va::schedule::Charge;
 fn premiums_by<R: Scalar>(policy: &Policy<'_>, month: usize) -> impl Iterator<Item = (u32, R)> {
     let (contract, past) = (policy.contract, &policy.contract.details().past_premiums);
     let at_issue = past.is_empty().then(|| (0, policy.premium()));
-    let past = past.iter().map(|&(paid, amount)| (paid, R::entry("past_premium", paid, amount)));
+    let past = past.iter().enumerate().map(|(at, &(paid, _))| {
+        (paid, policy.each(|one| R::entry("past_premium", paid, one.details().past_premiums[at].1)))
+    });
     let first = month.saturating_sub(12 * policy.product.surrender_charges.rates.len()).max(1);
     let later = (first..=month)
         .filter_map(|month| Some((contract.duration(month) - 1, premiums::due(policy, month)?)));

@@ -87,23 +87,31 @@ fn per_dollar<N: Number>(untouched: N) -> N {
 
 impl<R: Scalar> Funds<R> {
     pub(in crate::va) fn new(policy: &Policy<'_>) -> Self {
-        let (holdings, targets) = (&policy.contract.holdings, &policy.product.target_weights);
-        let unheld =
-            targets.iter().filter(|target| holdings.iter().all(|held| held.fund != target.0));
-        let all =
-            holdings.iter().copied().chain(unheld.map(|&(fund, _)| Holding { fund, value: 0.0 }));
+        let targets = &policy.product.target_weights;
+        let mut all = Vec::from_iter(policy.contract.holdings.iter().map(|held| held.fund));
+        for Holding { fund, .. } in policy.others.iter().flat_map(|other| &other.holdings) {
+            if !all.contains(fund) {
+                all.insert(all.partition_point(|held| held < fund), *fund);
+            }
+        }
+        for (fund, _) in targets {
+            all.extend((!all.contains(fund)).then_some(fund));
+        }
         let mut funds = Self {
-            held: Vec::with_capacity(holdings.len()),
+            held: Vec::with_capacity(all.len()),
             has_fixed: false,
             has_expected_revenue: false,
             has_targets: !targets.is_empty(),
             opening_account: 0.0.into(),
         };
-        for Holding { fund, value } in all {
+        for fund in all {
             let (terms, key) = (&policy.block.funds[fund], fund as u32);
             let monthly = |name, annual| R::entry(name, key, annual) / 12.0.into();
             let target = targets.iter().find(|target| target.0 == fund);
-            let opening_value = R::entry("fund_value", key, value);
+            let opening_value = policy.each(|one| {
+                let held = one.holdings.iter().find(|held| held.fund == fund);
+                R::entry("fund_value", key, held.map_or(0.0, |held| held.value))
+            });
             funds.opening_account = funds.opening_account + opening_value;
             funds.held.push(HeldFund {
                 fund,

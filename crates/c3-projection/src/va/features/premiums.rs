@@ -9,9 +9,8 @@ pub(in crate::va) fn due<R: Scalar>(policy: &Policy<'_>, month: usize) -> Option
     let is_due = details.annual_premium > 0.0
         && (contract.duration(month) - 1).is_multiple_of(12)
         && policy.product.premium_years.is_none_or(|years| contract.policy_year(month) <= years);
-    let annual = is_due.then(|| R::input("annual_premium", details.annual_premium));
-    let single = details.transactions.iter().find(|t| t.month == month && t.premium > 0.0);
-    let single = single.map(|t| R::entry("premium_by_month", month as u32, t.premium));
+    let annual = policy.detail::<R>("annual_premium", |its| is_due.then_some(its.annual_premium));
+    let single = policy.transaction("premium_by_month", month, |t| t.premium);
     annual.into_iter().chain(single).reduce(|a, b| a + b)
 }
 

@@ -9,10 +9,10 @@ use crate::va::shape::Shape;
 
 /// The yearly amount of an automatic withdrawal.
 pub(in crate::va) fn automatic_amount<R: Scalar>(policy: &Policy<'_>) -> Option<R> {
-    match policy.contract.details().automatic_withdrawal? {
-        Automatic::Amount(amount) => Some(R::input("automatic_withdrawal", amount)),
+    policy.detail("automatic_withdrawal", |its| match its.automatic_withdrawal? {
+        Automatic::Amount(amount) => Some(amount),
         Automatic::Maximum => None,
-    }
+    })
 }
 
 /// Whether prescribed withdrawals in this policy year stop at the free amount, given that

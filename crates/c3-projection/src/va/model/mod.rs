@@ -5,6 +5,7 @@ mod benefit_type;
 mod block;
 mod contract;
 mod fund;
+mod likeness;
 pub(super) mod lives;
 mod moneyness;
 mod prescribed;

@@ -17,15 +17,14 @@ impl<N: Number> Feature<N> for Bonus<N> {
     #[inline(always)]
     fn open(zero: N, stated: &ContractRider<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
         let terms = stated.rider.bonus?;
+        let base = stated.detail(|its| Some(stated.input(names!("bonus_base"), its.bonus_base?)));
+        let end_year = stated.detail(|its| Some(f64::from(its.bonus_end_year?).into()));
         Some(Self {
             rate: stated.input(names!("benefit.bonus.rate"), terms.rate),
             years: terms.years,
             restarts_to_age: terms.restarts_to_age.unwrap_or(0),
-            base: match stated.details.bonus_base {
-                Some(base) => zero.splat(stated.input(names!("bonus_base"), base)),
-                None => guarantee.base,
-            },
-            end_year: zero.constant(stated.details.bonus_end_year.unwrap_or(terms.years).into()),
+            base: base.map_or(guarantee.base, |base| zero.splat(base)),
+            end_year: zero.splat(end_year.unwrap_or(f64::from(terms.years).into())),
         })
     }
 

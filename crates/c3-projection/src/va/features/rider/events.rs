@@ -1,7 +1,7 @@
 //! What a rider's feature can hear of, and what it is told.
 
 use crate::number::{Number, Scalar};
-use crate::va::model::{Rider, RiderDetails};
+use crate::va::model::{Contract, Rider, RiderDetails};
 use crate::va::policy::Policy;
 use crate::va::state::{Cut, Guarantee};
 
@@ -19,13 +19,21 @@ pub(super) use names;
 pub(super) struct ContractRider<'a> {
     pub(super) policy: &'a Policy<'a>,
     pub(super) rider: &'a Rider,
-    pub(super) details: &'a RiderDetails,
     pub(super) is_living: bool,
 }
 
 impl ContractRider<'_> {
     pub(super) fn input<R: Scalar>(&self, names: Names, value: f64) -> R {
         R::input(names[usize::from(self.is_living)], value)
+    }
+
+    /// What the in-force file states of this rider, if it does.
+    pub(super) fn detail<R: Scalar>(&self, read: impl Fn(&RiderDetails) -> Option<R>) -> Option<R> {
+        let of = |one: &Contract| {
+            read(if self.is_living { &one.details().living } else { &one.details().death })
+        };
+        let first = of(self.policy.contract)?;
+        Some(self.policy.each(|one| of(one).unwrap_or(first)))
     }
 
     pub(super) fn rollup_rate<R: Scalar>(&self) -> R {

@@ -11,7 +11,8 @@ pub(super) struct HighestQuarter<N>(N);
 impl<N: Number> Feature<N> for HighestQuarter<N> {
     #[inline(always)]
     fn open(zero: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
-        let so_far = zero.constant(stated.details.highest_quarter.unwrap_or(0.0));
+        let so_far = stated.detail(|its| its.highest_quarter.map(Into::into));
+        let so_far = zero.splat(so_far.unwrap_or(0.0.into()));
         (stated.rider.ratchet == Ratchet::HighestQuarter).then_some(Self(so_far))
     }
 

@@ -17,7 +17,7 @@ impl<N: Number> Feature<N> for LateFloor<N> {
         let (policy, input) = (stated.policy, N::Scalar::input);
         let terms = policy.withdrawal_terms().filter(|_| stated.is_living)?.late_floor?;
         let multiple = input("late_floor.multiple", terms.multiple);
-        let own = policy.contract.details().late_floor.map(|floor| input("late_floor", floor));
+        let own = policy.detail("late_floor", |its| its.late_floor);
         Some(Self {
             multiple,
             floor: own.unwrap_or(multiple * policy.premium()),

@@ -15,7 +15,7 @@ pub(in crate::va) use events::Premium;
 use events::{ContractRider, Feature, Growth, names};
 
 use crate::number::{Number, Scalar};
-use crate::va::model::{FeeBasis, Ratchet, Reduction};
+use crate::va::model::{Contract, FeeBasis, Ratchet, Reduction};
 use crate::va::policy::Policy;
 use crate::va::schedule::When;
 use crate::va::shape::Shape;
@@ -99,15 +99,16 @@ impl<N: Number, const IS_LIVING: bool> Rider<N, IS_LIVING> {
     #[inline(always)]
     pub(in crate::va) fn open(policy: &Policy<'_>, guarantee: &mut Guarantee<N>) -> Option<Self> {
         let (contract, zero) = (policy.contract, guarantee.base.zero());
-        let (rider, bases, details) = match IS_LIVING {
-            true => (policy.living_rider(1)?, contract.living, &contract.details().living),
-            false => {
-                (policy.product.death_benefit.as_ref()?, contract.death, &contract.details().death)
-            }
+        let rider = match IS_LIVING {
+            true => policy.living_rider(1)?,
+            false => policy.product.death_benefit.as_ref()?,
         };
-        let stated = ContractRider { policy, rider, details, is_living: IS_LIVING };
-        guarantee.base = zero.splat(stated.input(names!("base"), bases.base));
-        guarantee.rollup_base = zero.splat(stated.input(names!("rollup_base"), bases.rollup_base));
+        let stated = ContractRider { policy, rider, is_living: IS_LIVING };
+        let of = |one: &Contract| if IS_LIVING { one.living } else { one.death };
+        let bases = of(contract);
+        guarantee.base = zero.splat(policy.each(|one| stated.input(names!("base"), of(one).base)));
+        guarantee.rollup_base =
+            zero.splat(policy.each(|one| stated.input(names!("rollup_base"), of(one).rollup_base)));
         let rollup: N::Scalar = stated.rollup_rate();
         Some(Self {
             fee_on: rider.fee_on,
@@ -115,6 +116,7 @@ impl<N: Number, const IS_LIVING: bool> Rider<N, IS_LIVING> {
             ratchet: rider.ratchet,
             ends_with_account: rider.ends_with_account,
             is_base_alone: !N::Scalar::IS_RECORDED
+                && policy.others.is_empty()
                 && rollup.value() == 0.0
                 && bases.rollup_base <= bases.base,
             rollup_factor: N::Scalar::from(1.0) + rollup,

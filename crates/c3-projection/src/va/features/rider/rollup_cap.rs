@@ -15,7 +15,8 @@ impl<N: Number> Feature<N> for RollupCap<N> {
     fn open(zero: N, stated: &ContractRider<'_>, _: &mut Guarantee<N>) -> Option<Self> {
         let multiple: N::Scalar =
             stated.input(names!("benefit.rollup_cap"), stated.rider.rollup_cap?);
-        let cap = stated.details.rollup_cap.map_or(multiple * stated.policy.premium(), Into::into);
+        let cap = stated.detail(|its| its.rollup_cap.map(Into::into));
+        let cap = cap.unwrap_or(multiple * stated.policy.premium());
         Some(Self { multiple, cap: zero.splat(cap) })
     }
 

@@ -1,15 +1,19 @@
 """Holds one build's result files to another's, on random cases and on any valuation files.
 
-Each random case is run as it is, and again with VM-21's standard projection and allocation.
+Each random case is run as it is; with VM-21's standard projection and allocation; and with the old
+standard scenarios, on contracts that have look-alikes to share a vector with.
 """
 
 import argparse
 import csv
+import re
+import shutil
 import subprocess
 import sys
 import tempfile
 import tomllib
 from pathlib import Path
+from typing import Any
 
 from generate import write_case
 from write_files import write_toml
@@ -27,6 +31,12 @@ NEWER_FEATURES = [
     "own_cash_values",
     "modified_coinsurance",
 ]
+
+
+MONEY = re.compile(
+    r"fund_.*|.*premium|.*_base|.*_quarter|.*_cap|late_floor|cash_value|payment"
+    r"|withdrawal|withdrawal_balance"
+)
 
 
 def amounts(path: Path) -> dict[str, list[float]]:
@@ -60,6 +70,14 @@ def greatest_gap(builds: list[Path], valuation: Path, scratch: Path) -> tuple[fl
     return max(gaps)
 
 
+def generate_scenarios(keys: dict[str, Any]) -> None:
+    """The prescribed runs need one opening curve and known indices, which the random paths lack."""
+    keys["scenarios"] = {"model": "airg", "count": 20, "curve": [0.04] * 10, "mean_reversion": 0.04}
+    for mix in (fund.get("mix", {}) for fund in keys["funds"].values()):
+        if "own" in mix:
+            mix["us"] = mix.get("us", 0) + mix.pop("own")
+
+
 def with_standard_projection(valuation: Path, seed: int) -> Path:
     keys = tomllib.loads(valuation.read_text())
     drawn = {"cohorts": {"drawn": 3}} if seed % 3 == 0 else {}
@@ -69,10 +87,35 @@ def with_standard_projection(valuation: Path, seed: int) -> Path:
         **drawn,
     }
     keys["allocation"] = {"measure": "tail"}
-    # The standard projection needs one opening curve, which the random paths lack.
-    keys["scenarios"] = {"model": "airg", "count": 20, "curve": [0.04] * 10, "mean_reversion": 0.04}
+    generate_scenarios(keys)
     changed = valuation.with_name("standard.toml")
     write_toml(changed, keys)
+    return changed
+
+
+def with_look_alikes(valuation: Path) -> Path:
+    """A copy of the case, with each contract in four sizes."""
+    folder = shutil.copytree(valuation.parent, f"{valuation.parent}-alike")
+    for path in Path(folder).glob("*.csv"):
+        with path.open(newline="") as file:
+            rows = list(csv.DictReader(file))
+        if not rows or "contract_id" not in rows[0]:
+            continue
+        with path.open("w", newline="") as file:
+            writer = csv.DictWriter(file, rows[0])
+            writer.writeheader()
+            for size in range(1, 5):
+                for row in rows:
+                    money = {n: c for n, c in row.items() if c and MONEY.fullmatch(n)}
+                    sized = {name: size * float(cell) for name, cell in money.items()}
+                    writer.writerow(row | sized | {"contract_id": f"{row['contract_id']}-{size}"})
+    keys = tomllib.loads(valuation.read_text())
+    keys["rules"] = sorted({"ag43", "c3p2", *keys["rules"]})
+    keys.setdefault("ag43", {})["standard_scenario"] = {"discount_rate": 0.04}
+    keys.setdefault("c3p2", {})["standard_scenario"] = {"discount_rate": 0.04}
+    keys["allocation"] = {}
+    generate_scenarios(keys)
+    write_toml(changed := Path(folder) / valuation.name, keys)
     return changed
 
 
@@ -90,7 +133,7 @@ def main() -> int:
             (folder := scratch / f"seed-{seed}").mkdir()
             write_case(seed, folder, never_drawn=[] if arguments.same_source else NEWER_FEATURES)
             plain = folder / "valuation.toml"
-            valuations += [plain, with_standard_projection(plain, seed)]
+            valuations += [plain, with_standard_projection(plain, seed), with_look_alikes(plain)]
         gaps = []
         for valuation in valuations:
             if found := greatest_gap(arguments.builds, valuation, scratch):

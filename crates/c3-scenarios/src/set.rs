@@ -8,7 +8,8 @@ use ndarray::{Array2, CowArray, Ix2, s};
 use rayon::prelude::*;
 use serde::Serialize;
 
-use crate::Series;
+use crate::forwards::filled;
+use crate::{Curve, Series, Tenor};
 
 /// One scenario: a row for each month from 0, and a column for each series of its set.
 pub type Path<'a> = CowArray<'a, f64, Ix2>;
@@ -178,6 +179,12 @@ impl ScenarioSet {
     /// The column that holds this series.
     pub fn column(&self, series: &Series) -> Option<usize> {
         self.series.iter().position(|held| held == series)
+    }
+
+    /// The par curve in one month of one of its paths, filled in between the yields that it has. It must have one.
+    pub fn curve(&self, path: &Path<'_>, month: usize) -> Curve {
+        let point = |tenor| Some((tenor, path[[month, self.column(&Series::Yield(tenor))?]]));
+        filled(&Vec::from_iter(Tenor::ALL.into_iter().filter_map(point)))
     }
 
     /// The index that stands for the stock market: `us`, or else the first.

@@ -18,26 +18,31 @@ const STAGE: usize = 12;
 /// One month's amounts under one vector of scenarios.
 pub(super) type Row<L> = [L; Flow::COUNT];
 
-/// Totals by month.
-pub(super) struct Totals<'a, L>(pub(super) &'a mut [Row<L>]);
+/// Totals by month, and whether the riders' fees are wanted among them.
+pub(super) struct Totals<'a, L>(pub(super) &'a mut [Row<L>], pub(super) bool);
 
 impl<L: Lanes> Sink<L> for Totals<'_, L> {
     const IS_HOT: bool = L::COUNT > 1;
 
     #[inline(always)]
     fn at(&mut self, _: usize, month: usize) -> impl Observer<L> {
-        MonthTotals(&mut self.0[month])
+        MonthTotals(&mut self.0[month], self.1)
     }
 
     #[inline(always)]
     fn up_to(&mut self, months: usize) -> impl Sink<L> {
-        Totals(&mut self.0[..months])
+        Totals(&mut self.0[..months], self.1)
     }
 }
 
-struct MonthTotals<'a, L>(&'a mut Row<L>);
+struct MonthTotals<'a, L>(&'a mut Row<L>, bool);
 
 impl<L: Lanes> Observer<L> for MonthTotals<'_, L> {
+    #[inline(always)]
+    fn wants_rider_fees(&self) -> bool {
+        self.1
+    }
+
     #[inline(always)]
     fn record(&mut self, flow: Flow, amount: L) {
         self.0[flow as usize] = self.0[flow as usize] + amount;

@@ -135,7 +135,11 @@ impl Block {
         record_with_keys(key_name, || {
             let mut plan = Plan::<Recorded>::new(self, contract, set.months());
             (0..plan.last_month()).for_each(|at| name_rates(&mut plan, at));
-            let market = Market::recorded(&Columns::new(self, set), set, &set.path(position));
+            let market = Market::recorded(
+                &Columns::new(self, &self.contracts, set.series()),
+                set,
+                &set.path(position),
+            );
             let mut rows = vec![Row::default(); plan.last_month() + 1];
             enter(Sheet::Projection, 0);
             let mut walk = Walk::open(0.0.into(), &plan, &mut rows[0]);

@@ -35,11 +35,13 @@ pub enum Flow {
     InForce,
     /// Guarantees beyond the account that are still in force at the horizon.
     GuaranteesCutOff,
+    /// The riders' part of the fees, for an observer that wants it.
+    RiderFees,
 }
 
 impl Flow {
     /// How many there are.
-    pub const COUNT: usize = Self::GuaranteesCutOff as usize + 1;
+    pub const COUNT: usize = Self::RiderFees as usize + 1;
 
     /// Its name as a column.
     pub fn name(self) -> &'static str {
@@ -58,6 +60,7 @@ impl Flow {
             Self::InterestCredited => "interest_credited",
             Self::InForce => "in_force",
             Self::GuaranteesCutOff => "guarantees_cut_off",
+            Self::RiderFees => "rider_fees",
         }
     }
 }
@@ -140,6 +143,12 @@ pub(super) trait Observer<N: Number> {
     const ROLLS_FORWARD: bool = false;
 
     fn record(&mut self, flow: Flow, amount: N);
+
+    /// Only a hedge needs them apart.
+    #[inline(always)]
+    fn wants_rider_fees(&self) -> bool {
+        false
+    }
 
     /// This many have this amount each.
     #[inline(always)]

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use c3_scenarios::{Path, ScenarioSet, Series, Tenor};
 
-use super::model::{Block, Crediting, Fund, FundKind};
+use super::model::{Block, Contract, Crediting, Fund, FundKind};
 use crate::abreast::Abreast;
 use crate::audit::{Recorded, Sheet, enter};
 use crate::number::{Number, Scalar};
@@ -66,9 +66,11 @@ pub(super) struct Columns {
 }
 
 impl Columns {
-    /// The set must hold all of [`Block::series`].
-    pub(super) fn new(block: &Block, set: &ScenarioSet) -> Self {
-        let column = |series: &Series| set.column(series).expect("series are checked on loading");
+    /// For these of a block's contracts, all of whose series must be among those that are given.
+    pub(super) fn new(block: &Block, contracts: &[Contract], series: &[Series]) -> Self {
+        let column = |wanted: &Series| {
+            series.iter().position(|one| one == wanted).expect("series are checked on loading")
+        };
         let growth = |fund: &Fund| match &fund.kind {
             FundKind::Variable(mix) => Growth::Mix(
                 mix.iter().map(|(index, weight)| (column(index), *weight)).collect(),
@@ -81,9 +83,10 @@ impl Columns {
         let funds = block
             .funds
             .iter()
-            .zip(block.funds_held())
+            .zip(block.funds_held(contracts))
             .map(|(fund, held)| held.then(|| growth(fund)));
-        let ten_year = block.has_income_benefits().then(|| column(&Series::Yield(Tenor::Years10)));
+        let ten_year =
+            block.has_income_benefits(contracts).then(|| column(&Series::Yield(Tenor::Years10)));
         Self { funds: funds.collect(), ten_year }
     }
 
@@ -131,17 +134,21 @@ impl<N: Number> Market<N> {
 impl<L: Lanes> Market<L> {
     /// Lanes beyond the last path repeat it.
     pub(super) fn new(zero: L, columns: &Columns, paths: &[Path<'_>]) -> Self {
-        let months = paths[0].nrows() - 1;
-        let mut market = Self::level(zero.constant(1.0), columns, months);
+        let mut market = Self::level(zero.constant(1.0), columns, paths[0].nrows() - 1);
+        market.refill(columns, paths);
+        market
+    }
+
+    /// Takes other paths of the same length.
+    pub(super) fn refill(&mut self, columns: &Columns, paths: &[Path<'_>]) {
         for lane in 0..L::COUNT {
-            let path = &paths[lane.min(paths.len() - 1)];
+            let path = paths[lane.min(paths.len() - 1)].view();
             columns.fill(
-                months,
+                path.nrows() - 1,
                 |month, at| path[[month, at]],
-                |fund, month, value| *market.at(fund, month).lane_mut(lane) = value,
+                |fund, month, value| *self.at(fund, month).lane_mut(lane) = value,
             );
         }
-        market
     }
 }
 

@@ -13,6 +13,7 @@ mod state;
 
 mod flows;
 mod schedule;
+mod target;
 
 mod features;
 
@@ -29,6 +30,8 @@ mod trace;
 mod project;
 mod roll_forward;
 mod tail_contribution;
+mod valuing;
+mod watching;
 
 #[cfg(test)]
 mod testing;
@@ -38,4 +41,7 @@ pub use model::*;
 pub use project::{Pools, Projected, Totaling};
 pub use roll_forward::NotClosed;
 pub use tail_contribution::Weights;
+pub use target::Target;
 pub use trace::{TracedMonth, Tracer};
+pub(crate) use valuing::Outlook;
+pub(crate) use watching::{Position, Watching};

@@ -30,7 +30,7 @@ pub(super) struct Features<'a, N: Number> {
 impl<N: Number> Features<'_, N> {
     /// What a GMWB still has to pay.
     #[inline(always)]
-    fn balance(&self, shape: Shape) -> Option<N> {
+    pub(super) fn balance(&self, shape: Shape) -> Option<N> {
         shape.keeps(Shape::RARE, self.allowance.as_ref()?.balance)
     }
 
@@ -321,6 +321,7 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
             (&*self.state, self.when, self.state.account);
         let mut fees =
             separate_account.times(if due.me_charge { schedule.me_charge } else { 0.0.into() });
+        let base_fees = fees;
         if let (true, Some(rate), Some(rider)) =
             (due.death_fee, schedule.death_fee, &self.features.death)
         {
@@ -338,6 +339,9 @@ impl<'a, N: Number, O: Observer<N>> Month<'a, '_, N, O> {
             let fee = fee.named("living_benefit_fee");
             self.observer.moved(Movement::LivingBenefitFees, state.in_force * fee);
             fees = fees + fee;
+        }
+        if self.observer.wants_rider_fees() {
+            self.record_each(Flow::RiderFees, (fees - base_fees).min(account));
         }
         if self.when.is_anniversary() {
             fees = fees

@@ -176,7 +176,7 @@ impl<'a, R: Scalar> Plan<'a, R> {
     /// The last month of the schedule that starts in this one.
     fn end_of_schedule(&self, month: usize, last: usize) -> usize {
         let Policy { block, contract, .. } = self.policy;
-        if R::IS_RECORDED || matches!(self.pays, Pays::Payout(_)) {
+        if R::IS_RECORDED || self.policy.is_watched || matches!(self.pays, Pays::Payout(_)) {
             return month;
         }
         let duration = u64::from(contract.duration(month));

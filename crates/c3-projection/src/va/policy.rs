@@ -11,6 +11,8 @@ pub(super) struct Policy<'a> {
     pub(super) contract: &'a Contract,
     /// Those like it that share its plan, where the lanes are contracts.
     pub(super) others: &'a [&'a Contract],
+    /// Whether it is looked at after every month, so that each has a schedule of its own.
+    pub(super) is_watched: bool,
     pub(super) product: &'a Product,
     pub(super) assumed: &'a Assumptions,
     /// In the standard projection: the prescribed withdrawals, and the type that picks among them.
@@ -40,7 +42,7 @@ impl<'a> Policy<'a> {
         let by_type = withdrawals.map(|rules| (rules, block.benefit_type(contract)));
         let benefit =
             product.benefit().filter(|_| by_type.is_none_or(|(_, kind)| kind.is_living()));
-        Self { block, contract, others: &[], product, assumed, by_type, benefit }
+        Self { block, contract, others: &[], is_watched: false, product, assumed, by_type, benefit }
     }
 
     /// An amount in which contracts that are alike may differ.

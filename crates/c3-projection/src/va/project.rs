@@ -15,6 +15,7 @@ use super::flows::{CashFlows, Flow};
 use super::market::{Columns, Market};
 use super::model::{Block, Cell, Contract};
 use super::plan::Plan;
+use super::target::Target;
 use crate::simd::{Kernel, Lanes};
 use crate::work::{Engine, OrderedSums, sum_in_order};
 
@@ -36,6 +37,8 @@ pub struct Projected<'a> {
     pub cells: &'a [CashFlows],
     /// For each product, the present values of its fees, death claims and living claims.
     pub by_product: Vec<[f64; 3]>,
+    /// The present value of [`Totaling::targets`].
+    pub target: f64,
 }
 
 /// What is kept apart as contracts are added up.
@@ -45,6 +48,11 @@ pub trait Totaling: Sync {
 
     /// The discount factor of each month from 0.
     fn discounts(&self, path: &Path<'_>) -> Vec<f64>;
+
+    /// What is hedged of each product; empty if nothing is.
+    fn targets(&self) -> &[Target] {
+        &[]
+    }
 }
 
 /// A block's cells, joined where nothing needs their months apart. Memory then does not grow with the products.
@@ -146,7 +154,7 @@ impl Kernel for Request<'_> {
         let batches = vectors.div_ceil(per_batch);
 
         let job = Job {
-            columns: Columns::new(self.block, self.set),
+            columns: Columns::new(self.block, &self.block.contracts, self.set.series()),
             batches: (0..batches).map(|_| Mutex::default()).collect(),
             request: self,
             zero,
@@ -174,7 +182,7 @@ struct Sum<L> {
     /// The cell whose chunks are coming in. It joins its pool once it is whole.
     open: Option<Totals<L>>,
     /// By product, then by vector.
-    by_product: Vec<Vec<[L; 3]>>,
+    by_product: Vec<Vec<[L; 4]>>,
 }
 
 impl<L> Default for Sum<L> {
@@ -183,17 +191,25 @@ impl<L> Default for Sum<L> {
     }
 }
 
-/// Those of fees, death claims and living claims. Withdrawals are paid at the start of their month.
+/// Those of fees, death claims, living claims and any target. Withdrawals are paid at the start of their month.
 #[inline(always)]
-fn present_values<L: Lanes>(zero: L, totals: &[Row<L>], discounts: &[L]) -> [L; 3] {
-    let [mut fees, mut deaths, mut withdrawals, mut others] = [zero; 4];
+fn present_values<L: Lanes>(
+    zero: L,
+    totals: &[Row<L>],
+    discounts: &[L],
+    target: Option<&Target>,
+) -> [L; 4] {
+    let [mut fees, mut deaths, mut withdrawals, mut others, mut hedged] = [zero; 5];
     for (row, factors) in totals[1..].iter().zip(discounts.windows(2)) {
         fees = fees + row[Flow::Fees as usize] * factors[1];
         deaths = deaths + row[Flow::DeathClaims as usize] * factors[1];
         withdrawals = withdrawals + row[Flow::WithdrawalClaims as usize] * factors[0];
         others = others + row[Flow::OtherClaims as usize] * factors[1];
+        if let Some(target) = target {
+            hedged = hedged + target.value(row, factors);
+        }
     }
-    [fees, deaths, withdrawals + others]
+    [fees, deaths, withdrawals + others, hedged]
 }
 
 /// A batch's vectors, each made by the first thread to need it.
@@ -252,12 +268,14 @@ impl<'a, L: Lanes> Job<'a, L> {
 
 impl<L: Lanes> OrderedSums for Job<'_, L> {
     /// With each vector's present values.
-    type Part = (Totals<L>, Vec<[L; 3]>);
+    type Part = (Totals<L>, Vec<[L; 4]>);
     type Sum = Sum<L>;
 
     fn work(&self, batch: usize, chunk: usize) -> Self::Part {
         let (slots, vectors) = (self.batch(batch), self.vectors_of(batch));
         let months = self.request.set.months();
+        let first = self.chunks[chunk].first();
+        let target = first.and_then(|one| self.request.totaling.targets().get(one.product));
         let mut totals = vec![[self.zero; Flow::COUNT]; vectors.len() * (months + 1)];
         let scenarios = |at: usize| slots[at].get_or_init(|| self.scenarios(vectors.start + at));
         // Threads start at different vectors, so that they share the making of the scenarios.
@@ -277,7 +295,7 @@ impl<L: Lanes> OrderedSums for Job<'_, L> {
                             self.zero,
                             &plans,
                             market,
-                            &mut contract_batch::Totals(totals),
+                            &mut contract_batch::Totals(totals, target.is_some()),
                         )
                     },
                 );
@@ -290,7 +308,7 @@ impl<L: Lanes> OrderedSums for Job<'_, L> {
             let discounts = &scenarios(at).discounts;
             self.zero.vectorized(
                 #[inline(always)]
-                || present_values(self.zero, totals, discounts),
+                || present_values(self.zero, totals, discounts, target),
             )
         });
         let values = values.collect();
@@ -302,7 +320,7 @@ impl<L: Lanes> OrderedSums for Job<'_, L> {
         let Some(cell) = cell_of(chunk) else { return };
         sum.by_product.resize(self.request.block.products.len(), Vec::new());
         let known = &mut sum.by_product[cell.product];
-        known.resize(values.len(), [self.zero; 3]);
+        known.resize(values.len(), [self.zero; 4]);
         for (total, value) in known.as_flattened_mut().iter_mut().zip(values.as_flattened()) {
             *total = *total + *value;
         }
@@ -333,11 +351,14 @@ impl<L: Lanes> OrderedSums for Job<'_, L> {
             let values = |product: usize| {
                 let vector =
                     sum.by_product.get(product).and_then(|vectors| vectors.get(at / L::COUNT));
-                vector.map_or([0.0; 3], |values| values.map(|value| value.lane(at % L::COUNT)))
+                vector.map_or([0.0; 4], |values| values.map(|value| value.lane(at % L::COUNT)))
             };
-            let by_product = (0..self.request.block.products.len()).map(values).collect();
+            let values = (0..self.request.block.products.len()).map(values);
+            let by_product =
+                values.clone().map(|[fees, deaths, living, _]| [fees, deaths, living]).collect();
+            let target = values.map(|[.., target]| target).sum();
             let path = &path.view().into();
-            (self.request.done)(Projected { position, path, cells: &cells, by_product });
+            (self.request.done)(Projected { position, path, cells: &cells, by_product, target });
         }
     }
 }

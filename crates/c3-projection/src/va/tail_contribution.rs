@@ -77,7 +77,8 @@ impl Kernel for Contributions<'_> {
     type Output = Vec<f64>;
 
     fn run<L: Lanes>(self, zero: L) -> Vec<f64> {
-        let (columns, months) = (Columns::new(self.block, self.set), self.set.months());
+        let (columns, months) =
+            (Columns::new(self.block, self.contracts, self.set.series()), self.set.months());
         let positions: Vec<usize> = (0..self.set.count()).collect();
         let vector = |positions: &[usize]| {
             let paths: Vec<Path<'_>> = positions.iter().map(|&at| self.set.path(at)).collect();

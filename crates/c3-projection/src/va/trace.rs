@@ -160,7 +160,7 @@ pub struct Tracer<'a> {
 impl Block {
     /// A tracer for the scenario at this place in the set.
     pub fn tracer(&self, set: &ScenarioSet, position: usize) -> Tracer<'_> {
-        let columns = Arc::new(Columns::new(self, set));
+        let columns = Arc::new(Columns::new(self, &self.contracts, set.series()));
         Tracer {
             block: self,
             market: Market::new(0.0, &columns, &[set.path(position)]),

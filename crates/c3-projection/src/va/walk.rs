@@ -145,7 +145,7 @@ pub(super) struct Walk<'a, N: Number> {
     /// Those that are still to come.
     schedules: &'a [Schedule<N::Scalar>],
     months: &'a [Monthly<N::Scalar>],
-    mix: Mix<N>,
+    pub(super) mix: Mix<N>,
     /// The trunk, and then the cohorts that have left it.
     pub(super) branches: Vec<Branch<'a, N>>,
 }

@@ -45,6 +45,14 @@ pub(in crate::va) struct Mix<N> {
     per_dollar: N,
 }
 
+impl<N: Number> Mix<N> {
+    /// One of the contract's funds, as a share of its account.
+    #[inline(always)]
+    pub(in crate::va) fn share(&self, held: usize) -> N {
+        self.values[held] * self.per_dollar
+    }
+}
+
 /// What a month does to the untouched funds.
 #[derive(Clone, Copy)]
 pub(in crate::va) struct FundMonth<N> {
@@ -161,6 +169,11 @@ impl<R: Scalar> Funds<R> {
             mix.per_dollar = per_dollar(state.account + premium);
         }
         state.account = state.account + premium;
+    }
+
+    /// The place of each fund in the block, in the order of [`Mix::share`].
+    pub(in crate::va) fn places(&self) -> impl Iterator<Item = usize> {
+        self.held.iter().map(|held| held.fund)
     }
 
     #[inline(always)]

@@ -78,17 +78,18 @@ impl Block {
 
     /// The series that a projection of these contracts reads.
     pub fn series(&self) -> Vec<Series> {
-        let held = self.funds.iter().zip(self.funds_held()).filter(|&(_, held)| held);
+        let held =
+            self.funds.iter().zip(self.funds_held(&self.contracts)).filter(|&(_, held)| held);
         let mut series: BTreeSet<Series> = held.flat_map(|(fund, _)| fund.series()).collect();
-        if self.has_income_benefits() {
+        if self.has_income_benefits(&self.contracts) {
             series.insert(Series::Yield(Tenor::Years10));
         }
         series.into_iter().collect()
     }
 
-    pub(in crate::va) fn funds_held(&self) -> Vec<bool> {
+    pub(in crate::va) fn funds_held(&self, contracts: &[Contract]) -> Vec<bool> {
         let mut held = vec![false; self.funds.len()];
-        for contract in &self.contracts {
+        for contract in contracts {
             contract.holdings.iter().for_each(|holding| held[holding.fund] = true);
             self.products[contract.product]
                 .target_weights
@@ -98,11 +99,9 @@ impl Block {
         held
     }
 
-    pub(in crate::va) fn has_income_benefits(&self) -> bool {
+    pub(in crate::va) fn has_income_benefits(&self, contracts: &[Contract]) -> bool {
         let benefit = |contract: &Contract| self.products[contract.product].benefit();
-        self.contracts
-            .iter()
-            .any(|contract| matches!(benefit(contract), Some(Benefit::Income { .. })))
+        contracts.iter().any(|contract| matches!(benefit(contract), Some(Benefit::Income { .. })))
     }
 
     pub(crate) fn maturity_month(&self, contract: &Contract) -> Option<usize> {

@@ -8,6 +8,7 @@ pub mod audit;
 mod calendar;
 pub mod credit;
 pub mod fixed;
+pub mod hedging;
 pub mod mortality;
 mod number;
 mod powers;

@@ -4,31 +4,53 @@ use c3_projection::audit::{Audit, Number, Recorded, Scalar, record, with_prefix}
 use c3_projection::va::{CashFlows, Flow};
 use c3_scenarios::Path;
 
+use crate::hedging::Trades;
 use crate::rules::vm21::ScenarioReserves;
 use crate::surplus::{Ledger, earned_rates};
 use crate::{Basis, Reducer, Rule, ScenarioResult, SegmentResult};
 
 impl Reducer<'_> {
     /// Given the flows of each cell, and the scenario's result. Each rule set's column `amount` is
-    /// what the scenario would need if it ended in that month.
-    pub fn explain(&self, path: &Path<'_>, gross: &[CashFlows], result: &ScenarioResult) -> Audit {
+    /// what the scenario would need if it ended in that month. With its trades and the result that
+    /// they give, each rule set is there again on best efforts.
+    pub fn explain(
+        &self,
+        path: &Path<'_>,
+        gross: &[CashFlows],
+        result: &ScenarioResult,
+        hedged: Option<(&Trades, &ScenarioResult)>,
+    ) -> Audit {
         let (settings, names) = (self.settings, &self.block.segments);
         let (segments, hedges) = (self.retained(gross, &settings.treaties), self.hedges(path));
         let reserves = ScenarioReserves::new(&settings.vm21, &result.net);
+        let runs = [Some(("", result)), hedged.map(|(_, result)| ("_best_efforts", result))];
+        let runs = Vec::from_iter(runs.into_iter().flatten().flat_map(|(suffix, result)| {
+            settings
+                .rules
+                .iter()
+                .map(move |&rule| (rule, format!("{}{suffix}", rule.key()), result))
+        }));
         record(|| {
             let earned = match settings.backing {
                 None => earned_rates(&self.one_year(path), settings.earned_spread),
                 Some(_) => vec![0.0.into(); self.set.months()],
             };
             let mut totals =
-                vec![vec![Recorded::from(0.0); self.set.months() / 12 + 1]; settings.rules.len()];
+                vec![vec![Recorded::from(0.0); self.set.months() / 12 + 1]; runs.len()];
             for (at, name) in names.iter().enumerate() {
-                let ledger =
-                    Ledger { retained: &segments[at], hedges: &hedges[at], earned: &earned };
                 let prefix = if names.len() > 1 { format!("{name}.") } else { String::new() };
                 with_prefix(&prefix, || {
-                    for (&rule, totals) in settings.rules.iter().zip(&mut totals) {
-                        let amounts = self.amounts(&ledger, rule, &result.net[at], &reserves);
+                    let gains = hedged.map_or(Vec::new(), |(trades, _)| trades.gains(0, at));
+                    for ((rule, name, result), totals) in runs.iter().zip(&mut totals) {
+                        let trading = if name == rule.key() { &[][..] } else { &gains };
+                        let ledger = Ledger {
+                            retained: &segments[at],
+                            hedges: &hedges[at],
+                            trading,
+                            earned: &earned,
+                        };
+                        let amounts =
+                            self.amounts(&ledger, (*rule, name), &result.net[at], &reserves);
                         totals
                             .iter_mut()
                             .zip(amounts)
@@ -36,12 +58,10 @@ impl Reducer<'_> {
                     }
                 });
             }
-            for (rule, totals) in settings.rules.iter().zip(totals).filter(|_| names.len() > 1) {
+            for ((_, name, _), totals) in runs.iter().zip(totals).filter(|_| names.len() > 1) {
                 let show =
                     |(year, total): (usize, Recorded)| _ = total.named_in("amount", 12 * year);
-                with_prefix(&format!("{}.", rule.key()), || {
-                    totals.into_iter().enumerate().for_each(show)
-                });
+                with_prefix(&format!("{name}."), || totals.into_iter().enumerate().for_each(show));
             }
         })
     }
@@ -50,7 +70,7 @@ impl Reducer<'_> {
     fn amounts(
         &self,
         ledger: &Ledger<'_, Recorded>,
-        rule: Rule,
+        (rule, name): (Rule, &str),
         result: &SegmentResult,
         reserves: &ScenarioReserves,
     ) -> Vec<Recorded> {
@@ -64,7 +84,7 @@ impl Reducer<'_> {
             }
             Rule::Vm21 => (zero, &settings.vm21.revenue_sharing),
         };
-        with_prefix(&format!("{}.", rule.key()), || {
+        with_prefix(&format!("{name}."), || {
             let years: Vec<[Recorded; 2]> = match &result.backed[Basis::Of(rule).place()][..] {
                 [] => {
                     let surplus = ledger.surplus(tax_rate, sharing);
@@ -78,7 +98,7 @@ impl Reducer<'_> {
                 }
                 backed => {
                     let [surplus, discount] =
-                        ["surplus", "discount"].map(|name| format!("{}.{name}", rule.key()));
+                        ["surplus", "discount"].map(|column| format!("{name}.{column}"));
                     let given = |(year, &[amount, factor]): (usize, &[f64; 2])| {
                         [
                             Recorded::given(&surplus, 12 * year, amount),

@@ -4,7 +4,7 @@ use c3_aggregate::{Cte, Level, Percentile, Ranking, TailError, Worse};
 use c3_scenarios::Sampling;
 use serde::Serialize;
 
-use crate::rules::{Parts, RuleInputs, ag43, c3p2, vm21};
+use crate::rules::{BEST_EFFORTS, Parts, RuleInputs, ag43, c3p2, vm21};
 use crate::{
     Rule, ScenarioResult, Settings, Side, Statement, Warning, YearEnd, dollars, tail_warnings,
 };
@@ -39,6 +39,16 @@ pub struct RuleFigures {
     /// The same on other bases, each with the end of its column's name.
     #[serde(skip)]
     pub other_amounts: Vec<(&'static str, Vec<f64>)>,
+}
+
+impl RuleFigures {
+    /// Each scenario's amount with future hedging, where that is modeled.
+    pub fn best_efforts_amounts(&self) -> Option<&[f64]> {
+        self.other_amounts
+            .iter()
+            .find(|(basis, _)| *basis == BEST_EFFORTS)
+            .map(|(_, amounts)| &amounts[..])
+    }
 }
 
 /// The figures of every rule set that was asked for.

@@ -1,5 +1,6 @@
 //! Hedges held at the valuation date, revalued and run off along a scenario.
 
+use c3_projection::hedging::{Strip, Swaps};
 use c3_scenarios::curve::{continuous, half_year_prices};
 use c3_scenarios::{Curve, Path, Series, Tenor};
 use libm::{erfc, exp, log, pow};
@@ -64,6 +65,22 @@ impl HedgeFlows {
     }
 }
 
+/// The Greeks of the hedges that one model segment still holds at the end of a month.
+#[derive(Debug, Clone)]
+pub(crate) struct Held {
+    /// For each column of the scenario, the slope in the log of its index.
+    pub(crate) deltas: Vec<f64>,
+    /// For each band of forward rates, the slope of the options and futures, and the principal of the swaps.
+    pub(crate) rhos: Swaps,
+    pub(crate) swaps: Swaps,
+}
+
+impl Held {
+    pub(crate) fn none(columns: usize) -> Self {
+        Self { deltas: vec![0.0; columns], rhos: Swaps::default(), swaps: Swaps::default() }
+    }
+}
+
 /// A scenario, with its series by name.
 pub(crate) struct Scenario<'a> {
     pub(crate) series: &'a [Series],
@@ -71,13 +88,12 @@ pub(crate) struct Scenario<'a> {
 }
 
 impl Scenario<'_> {
+    fn place(&self, series: &Series) -> usize {
+        self.series.iter().position(|held| held == series).expect("series are checked on loading")
+    }
+
     pub(crate) fn column(&self, series: &Series) -> impl Iterator<Item = f64> + use<'_> {
-        let at = self
-            .series
-            .iter()
-            .position(|held| held == series)
-            .expect("series are checked on loading");
-        self.path.column(at).into_iter().copied()
+        self.path.column(self.place(series)).into_iter().copied()
     }
 
     pub(crate) fn yields(&self, tenor: Tenor) -> Vec<f64> {
@@ -143,36 +159,64 @@ impl Hedge {
         is_possible
     }
 
+    fn years_left(&self, month: usize) -> f64 {
+        (self.expiry - month) as f64 / 12.0
+    }
+
+    /// For each month up to its expiry, the continuous rate and the forward price.
+    fn forwards(&self, on: &IndexTerms, scenario: &Scenario<'_>) -> Vec<(f64, f64)> {
+        let mut wealth = 1.0;
+        let forward = |(month, (gain, rate)): (usize, (f64, f64))| {
+            wealth *= 1.0 + gain;
+            let (rate, all_years) = (continuous(rate), self.expiry as f64 / 12.0);
+            (rate, wealth * exp(rate * self.years_left(month) - on.dividend_yield * all_years))
+        };
+        let months = scenario.column(&on.index).zip(scenario.yields(on.rate));
+        months.take(self.expiry + 1).enumerate().map(forward).collect()
+    }
+
+    /// Adds its Greeks to those of each month from 0, as it is valued here.
+    pub(crate) fn add_greeks(&self, scenario: &Scenario<'_>, months: &mut [Held]) {
+        let months = months.iter_mut().take(self.expiry).enumerate();
+        let (Instrument::Option { on, .. } | Instrument::Future { on }) = &self.instrument else {
+            for (month, held) in months {
+                let bands = held.swaps.iter_mut().zip(Strip::within(self.years_left(month)));
+                bands.for_each(|(principal, share)| *principal += self.notional * share);
+            }
+            return;
+        };
+        for ((month, held), (rate, forward)) in months.zip(self.forwards(on, scenario)) {
+            let years = self.years_left(month);
+            let (value, delta) = match self.instrument {
+                Instrument::Option { is_put, strike, volatility, .. } => {
+                    let value = |by: f64| {
+                        black_scholes(is_put, forward * by, strike, volatility, years, rate)
+                    };
+                    (value(1.0), (value(1.0001) - value(0.9999)) / 0.0002)
+                }
+                _ => (0.0, forward),
+            };
+            held.deltas[scenario.place(&on.index)] += self.notional * delta;
+            // Its one yield is the mean of the forward rates up to that yield's term.
+            let bands = held.rhos.iter_mut().zip(Strip::shares_of(on.rate.years()));
+            bands.for_each(|(rho, share)| *rho += self.notional * years * (delta - value) * share);
+        }
+    }
+
     /// Adds its values and cash flows under a scenario.
     pub(crate) fn run_off(&self, scenario: &Scenario<'_>, flows: &mut HedgeFlows) {
         let last = self.expiry.min(flows.value.len() - 1);
-        let years_left = |month: usize| (self.expiry - month) as f64 / 12.0;
-        // For each month, the continuous rate and the forward price.
-        let forwards = |on: &IndexTerms| -> Vec<(f64, f64)> {
-            let mut wealth = 1.0;
-            let forward = |(month, (gain, rate)): (usize, (f64, f64))| {
-                wealth *= 1.0 + gain;
-                let (rate, all_years) = (continuous(rate), self.expiry as f64 / 12.0);
-                (rate, wealth * exp(rate * years_left(month) - on.dividend_yield * all_years))
-            };
-            scenario
-                .column(&on.index)
-                .zip(scenario.yields(on.rate))
-                .take(last + 1)
-                .enumerate()
-                .map(forward)
-                .collect()
-        };
         match &self.instrument {
             Instrument::Option { on, is_put, strike, volatility } => {
-                for (month, (rate, forward)) in forwards(on).into_iter().enumerate() {
+                for (month, (rate, forward)) in self.forwards(on, scenario).into_iter().enumerate()
+                {
                     let value = self.notional
                         * black_scholes(
                             *is_put,
                             forward,
                             *strike,
                             *volatility,
-                            years_left(month),
+                            self.years_left(month),
                             rate,
                         );
                     *if month < self.expiry {
@@ -183,7 +227,7 @@ impl Hedge {
                 }
             }
             Instrument::Future { on } => {
-                for (month, pair) in (1..).zip(forwards(on).windows(2)) {
+                for (month, pair) in (1..).zip(self.forwards(on, scenario).windows(2)) {
                     flows.cash[month] += self.notional * (pair[1].1 - pair[0].1);
                 }
             }

@@ -8,6 +8,7 @@ mod explain;
 mod figures;
 mod gross;
 mod hedges;
+pub mod hedging;
 pub mod phase1;
 pub mod profit;
 pub mod rbc;

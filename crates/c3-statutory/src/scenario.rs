@@ -1,11 +1,12 @@
 //! One scenario's amount under each rule set.
 
-use c3_projection::va::{Block, CashFlows, Flow, NotClosed, Pools, Projected, Totaling};
+use c3_projection::va::{Block, CashFlows, Flow, NotClosed, Pools, Projected, Target, Totaling};
 use c3_scenarios::{Path, ScenarioSet, Tenor};
 use serde::{Deserialize, Serialize};
 
 use crate::backing::Dealings;
 use crate::hedges::{HedgeFlows, Scenario};
+use crate::hedging::{Gains, HedgingResult};
 use crate::reinsurance::Retained;
 use crate::surplus::{Ledger, Surplus, discount_factors, earned_rates};
 use crate::{Rule, Settings, Side, Treaty};
@@ -174,6 +175,7 @@ impl ScenarioResult {
 pub struct Reducer<'a> {
     pub(crate) block: &'a Block,
     pools: Pools,
+    targets: Vec<Target>,
     pub(crate) set: &'a ScenarioSet,
     pub(crate) settings: &'a Settings,
 }
@@ -181,6 +183,10 @@ pub struct Reducer<'a> {
 impl Totaling for Reducer<'_> {
     fn pools(&self) -> &Pools {
         &self.pools
+    }
+
+    fn targets(&self) -> &[Target] {
+        &self.targets
     }
 
     /// They are before tax.
@@ -192,7 +198,13 @@ impl Totaling for Reducer<'_> {
 impl<'a> Reducer<'a> {
     /// The set must hold [`Settings::series`].
     pub fn new(block: &'a Block, set: &'a ScenarioSet, settings: &'a Settings) -> Self {
-        Self { block, pools: settings.pools(block), set, settings }
+        Self {
+            block,
+            pools: settings.pools(block),
+            targets: settings.hedge_targets(block),
+            set,
+            settings,
+        }
     }
 
     fn by_segment(&self, cells: &[Retained]) -> Vec<Retained> {
@@ -274,28 +286,62 @@ impl<'a> Reducer<'a> {
         self.by_segment(&cells)
     }
 
-    /// Reduces the scenario at this place in the set.
+    /// Reduces the scenario at this place in the set, with no future hedge trades.
     pub fn reduce(&self, position: usize, projected: &Projected<'_>) -> ScenarioResult {
+        self.reduce_with(position, projected, None)
+    }
+
+    /// The same on best efforts, given the gains of those trades.
+    pub fn best_efforts(
+        &self,
+        position: usize,
+        projected: &Projected<'_>,
+        gains: &Gains,
+    ) -> (ScenarioResult, HedgingResult) {
+        let (discount, months) = (self.discounts(projected.path), self.set.months());
+        let value =
+            |amounts: &[f64]| amounts.iter().zip(&discount).map(|(a, b)| a * b).sum::<f64>();
+        let held = |one: &HedgeFlows| {
+            value(&one.cash) + one.value[months] * discount[months] - one.value[0]
+        };
+        let segments = || gains.by_side[Side::Net as usize].iter();
+        let year =
+            |end: usize| segments().flat_map(|months| &months[end.saturating_sub(11)..=end]).sum();
+        let hedging = HedgingResult {
+            pv_gains: segments().map(|months| value(months)).sum(),
+            pv_costs: value(&gains.costs),
+            pv_target: projected.target,
+            pv_held: self.hedges(projected.path).iter().map(held).sum(),
+            by_year: (0..=months).step_by(12).map(year).collect(),
+            outside: gains.outside,
+        };
+        (self.reduce_with(position, projected, Some(gains)), hedging)
+    }
+
+    fn reduce_with(
+        &self,
+        position: usize,
+        projected: &Projected<'_>,
+        gains: Option<&Gains>,
+    ) -> ScenarioResult {
         let (path, gross) = (projected.path, projected.cells);
         let (settings, months, one_year) = (self.settings, self.set.months(), self.one_year(path));
         let (earned, hedges) = (earned_rates(&one_year, settings.earned_spread), self.hedges(path));
-        let measure = |segments: &[Retained]| -> (Vec<SegmentResult>, Vec<Surplus>) {
-            segments
-                .iter()
-                .zip(&hedges)
-                .map(|(retained, hedges)| {
-                    self.measure(&Ledger { retained, hedges, earned: &earned })
-                })
-                .unzip()
+        let measure = |side: Side, segments: &[Retained]| -> (Vec<SegmentResult>, Vec<Surplus>) {
+            let measure = |(at, retained): (usize, _)| {
+                let trading = gains.map_or(&[][..], |gains| &gains.by_side[side as usize][at]);
+                self.measure(&Ledger { retained, hedges: &hedges[at], trading, earned: &earned })
+            };
+            segments.iter().enumerate().map(measure).unzip()
         };
 
         let before = if settings.treaties.is_empty() {
             Vec::new()
         } else {
-            measure(&self.retained(gross, &[])).0
+            measure(Side::Gross, &self.retained(gross, &[])).0
         };
         let mut segments = self.retained(gross, &settings.treaties);
-        let (net, surpluses) = measure(&segments);
+        let (net, surpluses) = measure(Side::Net, &segments);
         let mut total = segments.remove(0);
         segments.iter().for_each(|segment| total.add(segment));
 

@@ -8,6 +8,7 @@ use c3_projection::{CalendarMonth, Steps};
 use c3_scenarios::{Series, Tenor};
 use serde::Serialize;
 
+use crate::hedging::HedgingProgram;
 use crate::rules::{Ag43Terms, C3p2Terms, Vm21Terms};
 use crate::{Backing, Hedge, RiskMeasure, StandardProjection, StandardScenario, Treaty, YearEnd};
 
@@ -70,6 +71,12 @@ pub struct Settings {
     pub treaties: Vec<Treaty>,
     /// Hedges held at the valuation date.
     pub hedges: Vec<Hedge>,
+    /// The strategy for future hedging.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub hedging: Option<HedgingProgram>,
+    /// Whether the evidence on that strategy's fit is wanted.
+    #[serde(skip)]
+    pub checks_hedging: bool,
     /// The terms of AG 43.
     pub ag43: Ag43Terms,
     /// The terms of C-3 Phase II.
@@ -94,7 +101,7 @@ impl Settings {
 
     /// Leaves out the work that no filed amount depends on.
     pub fn for_figures_only(&mut self) {
-        self.allocation = None;
+        (self.allocation, self.checks_hedging) = (None, false);
         self.standard_projection.iter_mut().for_each(|terms| terms.is_inspected = false);
     }
 
@@ -104,6 +111,7 @@ impl Settings {
             .hedges
             .iter()
             .flat_map(Hedge::series)
+            .chain(self.hedging.iter().flat_map(HedgingProgram::series))
             .chain(self.backing.iter().flat_map(|_| Yields::series()));
         let [ag43, c3p2] = &self.standard_scenarios;
         let discounts_at_ten_years = c3p2

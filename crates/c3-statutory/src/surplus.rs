@@ -47,6 +47,8 @@ pub(crate) const AT_END: [(Flow, f64); 7] = [
 pub(crate) struct Ledger<'a, R = f64> {
     pub(crate) retained: &'a Retained,
     pub(crate) hedges: &'a HedgeFlows,
+    /// The gains of future hedge trades at the end of each month from 0; empty in the adjusted run.
+    pub(crate) trading: &'a [R],
     pub(crate) earned: &'a [R],
 }
 
@@ -119,10 +121,11 @@ impl<R: Scalar> Ledger<'_, R> {
         let add = |sum: R, &(flow, sign): &(Flow, f64)| {
             if sign > 0.0 { sum + self.flow(flow, month) } else { sum - self.flow(flow, month) }
         };
-        AT_END.iter().fold(0.0.into(), add)
+        let flows = AT_END.iter().fold(0.0.into(), add)
             + self.revenue_share(month, sharing)
             + self.given("hedge_cash", month, |month| self.hedges.cash[month])
-            - self.given("reinsurance_premiums", month, |month| self.retained.premiums[month])
+            - self.given("reinsurance_premiums", month, |month| self.retained.premiums[month]);
+        self.trading.get(month).map_or(flows, |&gains| flows + gains)
     }
 
     /// Starts with assets equal to the cash value. The general account has advanced the account's
@@ -181,6 +184,7 @@ mod tests {
         let ledger = Ledger {
             retained: &Retained::all_of(flows),
             hedges: &HedgeFlows::none(24),
+            trading: &[],
             earned: &[0.01; 24],
         };
         let sharing = RevenueSharing { factors: Steps::level(1.0), cap: None };

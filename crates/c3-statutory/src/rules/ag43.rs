@@ -56,11 +56,10 @@ pub(crate) fn figures(inputs: &RuleInputs<'_>) -> Result<(Reserve, RuleFigures),
         .with(Detail::Level(terms.cte_level))
         .step("cte_amount", ranking.estimate(terms.cte_level));
     // Appendix 7.
-    if let Some(Hedging { best_efforts, factor }) = terms.hedging {
-        s.step("best_efforts", best_efforts);
-        stochastic = s
-            .with(Detail::Factor(factor))
-            .step("blended", stochastic * (1.0 - factor) + factor * best_efforts);
+    if let Some(blend) = inputs.blend_of_totals(Rule::Ag43, terms.cte_level, terms.hedging)? {
+        blend.show("best_efforts", &mut s);
+        let blended = stochastic * (1.0 - blend.factor) + blend.best_efforts * blend.factor;
+        stochastic = s.with(Detail::Factor(blend.factor)).step("blended", blended);
     }
 
     // Section IV: at least the standard scenario amount of appendix 3.
@@ -88,6 +87,7 @@ pub(crate) fn figures(inputs: &RuleInputs<'_>) -> Result<(Reserve, RuleFigures),
         edition: "2009",
         superseded,
         missing,
+        other_amounts: inputs.best_efforts_column(|segment| segment.amount(Basis::Of(Rule::Ag43))),
         ..inputs.figures(s, &[ranking], amounts, terms.cte_level)?
     };
     Ok((Reserve { stochastic: stochastic.value, required, modeled, reported }, figures))

@@ -51,8 +51,8 @@ pub(crate) fn figures(inputs: &RuleInputs<'_>, ag43: &Reserve) -> Result<RuleFig
         .with(Detail::Level(terms.cte_level))
         .step("cte_amount", ranking.estimate(terms.cte_level));
     // Item 5 and appendix 10.
-    if let Some(hedging) = terms.hedging {
-        s.step("best_efforts", hedging.best_efforts);
+    if let Some(hedging) = inputs.blend_of_totals(Rule::C3p2, terms.cte_level, terms.hedging)? {
+        hedging.show("best_efforts", &mut s);
         let adjusted = terms.adjusted.map_or(required, |adjusted| s.step("adjusted", adjusted));
         required =
             s.with(Detail::Factor(hedging.factor)).step("blended", hedging.with_error(adjusted));
@@ -126,6 +126,7 @@ pub(crate) fn figures(inputs: &RuleInputs<'_>, ag43: &Reserve) -> Result<RuleFig
         superseded,
         missing,
         zero_because,
+        other_amounts: inputs.best_efforts_column(|segment| segment.amount(basis)),
         ..inputs.figures(s, &[ranking], amounts, terms.cte_level)?
     })
 }

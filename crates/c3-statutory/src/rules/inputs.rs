@@ -1,12 +1,18 @@
 //! What the projections have shown, as the rule sets read it.
 
-use c3_aggregate::{Cte, Level, Ranking, TailError, Worse};
+use c3_aggregate::{Cte, Estimate, Level, Ranking, TailError, Worse};
 use c3_projection::va::Block;
 use serde::{Deserialize, Serialize};
 
+use super::{Blend, Hedging};
 use crate::reinsurance::share_reserved;
 use crate::standard_projection::Inspection;
-use crate::{Basis, RuleFigures, ScenarioResult, SegmentResult, Settings, Side, Statement};
+use crate::{
+    Basis, Detail, Rule, RuleFigures, ScenarioResult, SegmentResult, Settings, Side, Statement,
+};
+
+/// What follows a rule set's name in the column of its amounts with future hedging.
+pub(crate) const BEST_EFFORTS: &str = "best_efforts";
 
 /// The totals of one of the old standard scenarios.
 #[derive(Debug, Clone, PartialEq, Default, Serialize, Deserialize)]
@@ -37,6 +43,8 @@ pub struct Parts {
     pub c3p2: Option<[StandardAmounts; 2]>,
     /// The scenarios again, on VM-21's prescribed assumptions.
     pub standard_projection: Option<Vec<ScenarioResult>>,
+    /// The scenarios again, with the gains of future hedge trades.
+    pub best_efforts: Option<Vec<ScenarioResult>>,
     /// What a closer look at that projection shows.
     pub inspection: [Option<Inspection>; 2],
 }
@@ -109,6 +117,51 @@ impl<'a> RuleInputs<'a> {
             self.results.iter().map(|result| result.scenario).zip(amounts.iter().copied()),
             Worse::Larger,
         )
+    }
+
+    /// The result with future hedging: the one that is modeled, which `tail` takes at this level, or else any that is stated.
+    pub(super) fn blend(
+        &self,
+        (rule, level): (Rule, Level),
+        stated: Option<Hedging>,
+        tail: impl FnOnce(&'a [ScenarioResult]) -> Result<Estimate, TailError>,
+    ) -> Result<Option<Blend>, TailError> {
+        let Some((results, (_, factors))) =
+            self.parts.best_efforts.as_ref().zip(self.settings.future_hedging())
+        else {
+            return Ok(stated.map(Blend::from));
+        };
+        Ok(Some(Blend {
+            best_efforts: tail(results)?,
+            factor: factors.of(rule),
+            detail: Detail::Level(level),
+        }))
+    }
+
+    /// The same for a rule set that adds its segments scenario by scenario.
+    pub(super) fn blend_of_totals(
+        &self,
+        rule: Rule,
+        level: Level,
+        stated: Option<Hedging>,
+    ) -> Result<Option<Blend>, TailError> {
+        self.blend((rule, level), stated, |results| {
+            Ok(self
+                .rank(&self.totals(results, |segment| segment.amount(Basis::Of(rule))))?
+                .estimate(level))
+        })
+    }
+
+    /// The column of each scenario's amount on best efforts, where those are modeled.
+    pub(super) fn best_efforts_column(
+        &self,
+        amount: impl Fn(&SegmentResult) -> f64,
+    ) -> Vec<(&'static str, Vec<f64>)> {
+        self.parts
+            .best_efforts
+            .iter()
+            .map(|results| (BEST_EFFORTS, self.totals(results, &amount)))
+            .collect()
     }
 
     /// Over a tail, the mean share of contracts that have left by the worst year.

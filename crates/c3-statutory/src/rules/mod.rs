@@ -11,7 +11,7 @@ use serde::Serialize;
 
 pub use ag43::Ag43Terms;
 pub use c3p2::C3p2Terms;
-pub(crate) use inputs::RuleInputs;
+pub(crate) use inputs::{BEST_EFFORTS, RuleInputs};
 pub use inputs::{Parts, StandardAmounts};
 pub use vm21::Vm21Terms;
 
@@ -26,10 +26,32 @@ pub struct Hedging {
     pub factor: f64,
 }
 
-impl Hedging {
+/// A best-efforts result, stated or modeled here, and its E.
+pub(crate) struct Blend {
+    best_efforts: Estimate,
+    factor: f64,
+    /// The level of its CTE, if it is modeled here.
+    detail: Detail,
+}
+
+impl From<Hedging> for Blend {
+    fn from(stated: Hedging) -> Self {
+        Self {
+            best_efforts: stated.best_efforts.into(),
+            factor: stated.factor,
+            detail: Detail::None,
+        }
+    }
+}
+
+impl Blend {
+    fn show(&self, key: &'static str, statement: &mut Statement) {
+        statement.with(self.detail).step(key, &self.best_efforts);
+    }
+
     /// Best efforts + E x max(0, adjusted - best efforts) (VM-21 section 9.C.3; the 2005 report's appendix 10).
     fn with_error(&self, adjusted: Estimate) -> Estimate {
-        (adjusted - self.best_efforts).max(0.0.into()) * self.factor + self.best_efforts
+        (adjusted - &self.best_efforts).max(0.0.into()) * self.factor + &self.best_efforts
     }
 }
 

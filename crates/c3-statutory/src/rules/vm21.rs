@@ -6,11 +6,12 @@ use c3_projection::Steps;
 use serde::Serialize;
 
 use super::{
-    Hedging, PhaseIn, RuleInputs, Smoothing, TaxReserve, gross_up_and_split, split_by_account,
+    Blend, Hedging, PhaseIn, RuleInputs, Smoothing, TaxReserve, gross_up_and_split,
+    split_by_account,
 };
 use crate::{
-    Basis, Detail, RevenueSharing, Rule, RuleFigures, SegmentResult, Settings, Statement, Subject,
-    Warning, dollars,
+    Basis, Detail, RevenueSharing, Rule, RuleFigures, ScenarioResult, SegmentResult, Settings,
+    Side, Statement, Subject, Warning, dollars,
 };
 
 const BASIS: Basis = Basis::Of(Rule::Vm21);
@@ -152,6 +153,17 @@ fn added(rankings: &[Ranking], level: Level) -> Estimate {
     rankings.iter().fold(Estimate::default(), |sum, ranking| sum + ranking.estimate(level))
 }
 
+/// The reserve's CTE after reinsurance, without the cash value floor.
+pub(crate) fn unfloored_cte(
+    results: &[ScenarioResult],
+    settings: &Settings,
+) -> Result<f64, TailError> {
+    let inputs = RuleInputs { results, parts: &Default::default(), settings, side: Side::Net };
+    let reserves = ScenarioReserves::new(&settings.vm21, &results[0].net);
+    let rankings = inputs.rank_segments(results, |segment| reserves.unfloored(segment, BASIS))?;
+    Ok(added(&rankings, settings.vm21.cte_level).value)
+}
+
 struct Work<'a> {
     inputs: &'a RuleInputs<'a>,
     terms: &'a Vm21Terms,
@@ -201,6 +213,7 @@ pub(crate) fn figures(
         let unfloored = inputs.totals(inputs.results, |segment| reserves.unfloored(segment, BASIS));
         other_amounts = vec![("unfloored", unfloored), ("prescribed", floored(prescribed))];
     }
+    other_amounts.extend(inputs.best_efforts_column(|segment| reserves.floored(segment, BASIS)));
     let inspection = inputs.side(&inputs.parts.inspection).as_ref();
     let drawn = inputs.settings.standard_projection.as_ref().and_then(|terms| terms.cohorts.drawn);
     if let Some((drawn, error)) = drawn.zip(inspection.and_then(|one| one.cohort_error)) {
@@ -275,8 +288,23 @@ fn limits_not_applied(settings: &Settings, warnings: &mut Vec<Warning>) -> Vec<&
 }
 
 impl Work<'_> {
+    /// Each CTE is of floored reserves that are ranked on their own, so it is the CTEs that are blended.
+    fn blend(
+        &self,
+        basis: Basis,
+        level: Level,
+        stated: Option<Hedging>,
+    ) -> Result<Option<Blend>, TailError> {
+        self.inputs.blend((Rule::Vm21, level), stated, |results| {
+            let floored = |segment: &SegmentResult| self.reserves.floored(segment, basis);
+            Ok(added(&self.inputs.rank_segments(results, floored)?, level))
+        })
+    }
+
     /// Section 3.A.
     fn reserve(&mut self) -> Result<Reserve, TailError> {
+        let stated = self.terms.stated.hedging.map(|[reserve, _]| reserve);
+        let blend = self.blend(BASIS, self.terms.cte_level, stated)?;
         let (inputs, terms, stated, s) = (self.inputs, self.terms, &self.terms.stated, &mut self.s);
         let (level, is_2026) = (terms.cte_level, terms.edition == Edition::Of2026);
         let maintenance = |s: &mut Statement| {
@@ -291,8 +319,8 @@ impl Work<'_> {
             s.with(Detail::Level(level)).step("cte_amount", added(&self.rankings, level));
         let mut stochastic = adjusted.clone();
         // Section 9.C.3.
-        if let Some([hedging, _]) = stated.hedging {
-            s.step("best_efforts", hedging.best_efforts);
+        if let Some(hedging) = blend {
+            hedging.show("best_efforts", s);
             stochastic = s
                 .with(Detail::Factor(hedging.factor))
                 .step("blended", hedging.with_error(stochastic));
@@ -359,7 +387,11 @@ impl Work<'_> {
             Basis::Of(_) => "capital_cte_amount",
         };
         let mut tail = self.s.with(Detail::Level(level)).step(key, added(&rankings, level));
-        if let Some([_, hedging]) = self.terms.stated.hedging.filter(|_| is_elected) {
+        let stated = self.terms.stated.hedging.map(|[_, capital]| capital);
+        if let Some(hedging) = self.blend(basis, level, stated)?.filter(|_| is_elected) {
+            if stated.is_none() {
+                hedging.show("best_efforts_capital", &mut self.s);
+            }
             tail = self.s.step("capital_blended", hedging.with_error(tail));
         }
         Ok((tail, inputs.share_gone(&Cte::of_sum(&rankings, level), basis)))

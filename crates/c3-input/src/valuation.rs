@@ -112,7 +112,8 @@ fn read(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
         .flat_map(Reading::series)
         .chain(Yields::series().into_iter().filter(|_| has_phase1))
         .collect();
-    let needs = Needs { series: Some(series.into_iter().collect()), months };
+    let optional = annuities.iter().flat_map(Reading::optional_series).collect();
+    let needs = Needs { series: Some(series.into_iter().collect()), optional, months };
     let controls = Controls::read(top);
     let sensitivities = read_sensitivities(top, needs.series.as_deref().unwrap_or_default());
     let keys = top.get("scenarios")?;

@@ -157,10 +157,12 @@ impl Import {
         let opened: Vec<_> = self.paths.iter().map(|path| self.open(path, findings)).collect();
         let mut sources: Vec<_> = opened.into_iter().collect::<Option<_>>()?;
         let mut series = Vec::new();
-        let wanted = needs
+        let mut wanted = needs
             .series
             .clone()
             .unwrap_or_else(|| sources.iter_mut().flat_map(|s| s.series()).collect());
+        let is_there = |one: &&Series| sources.iter_mut().any(|source| source.has(one));
+        wanted.extend(needs.optional.iter().filter(is_there).cloned());
         let mut is_whole = true;
         for one in wanted {
             if !sources.iter_mut().any(|source| source.has(&one)) {

@@ -19,6 +19,7 @@ use jiff::civil::Date;
 
 pub use history::read_long_rate_history;
 pub use import::{Import, Layout};
+pub(crate) use models::IMPOSSIBLE;
 pub use numbers::Numbers;
 
 use crate::findings::{BadInput, Findings, quoted, suggestion};
@@ -48,6 +49,8 @@ pub(crate) const FILE_KEYS: Spec = keys! {
 pub struct Needs {
     /// The series; none for all that it has.
     pub series: Option<Vec<Series>>,
+    /// Others to keep if it has them.
+    pub optional: Vec<Series>,
     /// The last month; none for all that its files have.
     pub months: Option<usize>,
 }
@@ -139,6 +142,6 @@ pub fn read_scenario_file(input: impl Into<Input>) -> Result<Read<ScenarioSet>, 
         if months.is_none() && section.get("model").is_some() {
             top.need("horizon_years");
         }
-        Some(read_scenarios(&section, date, &Needs { series: None, months })?.0)
+        Some(read_scenarios(&section, date, &Needs { months, ..Needs::default() })?.0)
     })
 }

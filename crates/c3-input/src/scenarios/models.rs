@@ -166,7 +166,7 @@ pub(super) fn read_correlations(item: &Item<'_>, size: usize) -> Vec<Vec<f64>> {
     rows
 }
 
-pub(super) const IMPOSSIBLE: &str =
+pub(crate) const IMPOSSIBLE: &str =
     "no shocks can have these correlations: the matrix is not positive definite";
 
 fn rsln2(keys: &Keys<'_>) -> Option<Generated> {

@@ -104,15 +104,23 @@ impl<'a> HedgeKeys<'a> {
     }
 }
 
-fn read_index(section: &Section<'_>) -> Option<IndexTerms> {
+/// The yield that a key names, or else the one-year.
+pub(super) fn read_tenor(section: &Section<'_>, key: &'static str) -> Tenor {
     let names = Tenor::ALL.map(|tenor| Series::Yield(tenor).to_string());
     let yields: Vec<(&str, Tenor)> = names.iter().map(String::as_str).zip(Tenor::ALL).collect();
-    let rate = section.get("rate").and_then(|item| item.one_of(&yields)).unwrap_or(Tenor::Years1);
-    let dividend_yield = section.number("dividend_yield");
-    let item = section.get("index")?;
-    let index = Series::named(item.text()?);
+    section.get(key).and_then(|item| item.one_of(&yields)).unwrap_or(Tenor::Years1)
+}
+
+pub(super) fn index_named(name: &str, item: &Item<'_>) -> Series {
+    let index = Series::named(name);
     if matches!(index, Series::Yield(_)) {
         item.fault("this is a yield, not an index");
     }
-    Some(IndexTerms { index, dividend_yield, rate })
+    index
+}
+
+fn read_index(section: &Section<'_>) -> Option<IndexTerms> {
+    let (rate, dividend_yield) = (read_tenor(section, "rate"), section.number("dividend_yield"));
+    let item = section.get("index")?;
+    Some(IndexTerms { index: index_named(item.text()?, &item), dividend_yield, rate })
 }

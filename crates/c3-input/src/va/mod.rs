@@ -3,6 +3,7 @@
 mod assumptions;
 mod funds;
 mod hedges;
+mod hedging;
 mod inforce;
 mod products;
 mod reinsurance;
@@ -17,7 +18,7 @@ use std::path::Path;
 
 use c3_model::{Annuities, Grouping, Reconciliation};
 use c3_projection::va::{Block, Fund};
-use c3_scenarios::{ScenarioSet, Series};
+use c3_scenarios::{ScenarioSet, Series, Tenor};
 use c3_statutory::{Rule, Settings};
 use jiff::civil::Date;
 
@@ -50,6 +51,7 @@ pub(crate) const KEYS: Spec = keys! {
     "general_account": crate::assets::BACKING, Else("`earned_spread`"), "The assets behind the variable annuities" => Assumptions;
     "reinsurance": List(&reinsurance::KEYS), Else("none"), "The treaties" => Products;
     "hedges": List(&hedges::KEYS), Else("none"), "The hedges held at the valuation date" => Inforce;
+    "hedging": hedging::KEYS, Else("none"), "The strategy for future hedging, and the model for `c3 greeks`" => Assumptions;
     "year_end": year_end::KEYS, Else("none"), "The totals at 31 December, for a filing that is projected from an earlier extract" => Inforce;
     ..: rules::KEYS;
 };
@@ -65,12 +67,11 @@ pub(crate) struct Reading<'a> {
     hedges: Vec<HedgeKeys<'a>>,
 }
 
-fn empty_block(date: Date, catalog: Catalog) -> Block {
-    let Catalog { funds, products, .. } = catalog;
+fn empty_block(date: Date, catalog: &Catalog) -> Block {
     Block {
         valuation_month: month_of(date),
-        funds,
-        products,
+        funds: catalog.funds.clone(),
+        products: catalog.products.clone(),
         segments: Vec::new(),
         contracts: Vec::new(),
     }
@@ -100,11 +101,15 @@ impl<'a> Reading<'a> {
             .collect();
         settings.hedges = hedges.iter().map(|keys| keys.hedge.clone()).collect();
         let extract = inforce.and_then(|file| file.read(&catalog, date, top.findings()));
-        let of_all_funds = catalog.funds.iter().flat_map(Fund::series).collect();
+        let of_all_funds = Vec::from_iter(catalog.funds.iter().flat_map(Fund::series));
         let block = date.zip(extract).map(|(date, Extract { contracts, segments, groupings })| {
-            (Block { contracts, segments, ..empty_block(date, catalog) }, groupings)
+            (Block { contracts, segments, ..empty_block(date, &catalog) }, groupings)
         });
         let (block, groupings) = block.unzip();
+        settings.hedging = top.get("hedging").map(|item| {
+            let held = block.as_ref().map_or(of_all_funds.clone(), Block::series);
+            hedging::read_hedging(top, &item, &catalog, &held, &settings.hedges)
+        });
         Self {
             block,
             groupings: groupings.unwrap_or_default(),
@@ -124,12 +129,18 @@ impl<'a> Reading<'a> {
         .concat()
     }
 
+    /// The series that are read if the scenarios have them.
+    pub(crate) fn optional_series(&self) -> Vec<Series> {
+        self.settings.hedging.iter().flat_map(|_| Tenor::ALL.map(Series::Yield)).collect()
+    }
+
     /// Whether anything is valued once, for all the scenarios, on the curve of month 0.
     pub(crate) fn reads_opening_curve(&self) -> bool {
         let Settings { backing, hedges, standard_scenarios, standard_projection, .. } =
             &self.settings;
         backing.is_some()
             || !hedges.is_empty()
+            || self.settings.hedging.is_some()
             || standard_scenarios.iter().any(Option::is_some)
             || standard_projection.is_some()
     }
@@ -148,6 +159,7 @@ impl<'a> Reading<'a> {
         settings.hedges =
             self.hedges.into_iter().map(|keys| keys.finish(&block.segments, scenarios)).collect();
         rules::check_settings(top, &settings, &block, scenarios.months());
+        settings.hedging.iter().for_each(|program| hedging::check_hedging(top, program, &block));
         check_prescribed(scenarios, settings.filing_month.year_after(0), top.findings());
         if let Some(message) = Reconciliation::of(&block).and_then(|gaps| gaps.doubt()) {
             top.findings().warn("cash_value_gaps", message);
@@ -165,7 +177,7 @@ pub fn read_products(file: &Path) -> Result<(Date, Block, Vec<OwnColumn>), BadIn
         let (date, catalog) = (top.get("valuation_date"), Catalog::read(top));
         top.skip_the_rest();
         let (date, own_columns) = (date?.date()?, catalog.own_columns());
-        Some((date, empty_block(date, catalog), own_columns))
+        Some((date, empty_block(date, &catalog), own_columns))
     });
     Ok(findings.finish(products)?.0)
 }

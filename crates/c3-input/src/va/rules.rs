@@ -188,6 +188,8 @@ pub(crate) fn read_settings(
             .map(|item| read_treaties(&item, catalog))
             .unwrap_or_default(),
         hedges: Vec::new(),
+        hedging: None,
+        checks_hedging: true,
         ag43: read_ag43(&sections[0]),
         c3p2: read_c3p2(&sections[1]),
         vm21,

@@ -1,12 +1,18 @@
 //! `by_scenario.csv`.
 
 use c3_statutory::ScenarioResult;
+use c3_statutory::hedging::HedgingResult;
 
 use crate::{Frame, Summary};
 
 /// One row a scenario: its amount under each rule set, its present values, and with reinsurance
 /// its amounts before that.
-pub fn by_scenario(numbers: &[u32], summary: &Summary, results: &[ScenarioResult]) -> Frame {
+pub fn by_scenario(
+    numbers: &[u32],
+    summary: &Summary,
+    results: &[ScenarioResult],
+    hedging: &[HedgingResult],
+) -> Frame {
     let mut frame = Frame::default();
     frame.numbers("scenario", numbers.iter().copied());
     summary.amounts().into_iter().for_each(|(key, amounts)| frame.numbers(key, amounts.to_vec()));
@@ -32,6 +38,12 @@ pub fn by_scenario(numbers: &[u32], summary: &Summary, results: &[ScenarioResult
                 frame.numbers(format!("{}_{basis}{}", rule.key(), side.suffix()), amounts.clone());
             }
         }
+    }
+    if !hedging.is_empty() {
+        frame.numbers("pv_hedge_gains", hedging.iter().map(|one| one.pv_gains));
+        frame.numbers("pv_hedge_costs", hedging.iter().map(|one| one.pv_costs));
+        frame.numbers("pv_hedge_target", hedging.iter().map(|one| one.pv_target));
+        frame.numbers("pv_held_hedge_gains", hedging.iter().map(|one| one.pv_held));
     }
     frame
 }

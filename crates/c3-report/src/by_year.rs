@@ -1,17 +1,20 @@
 //! `by_year.csv` and `c3p1_by_year.csv`.
 
 use std::io::{self, Write};
-use std::slice;
 
 use c3_projection::fixed::{BalanceSheet, Outgo};
+use c3_statutory::hedging::HedgingResult;
 use c3_statutory::phase1::Phase1Scenario;
 use c3_statutory::{ScenarioResult, Year};
 use rayon::prelude::*;
 
 use crate::{Csv, Frame};
 
+/// The column that a run with future hedging adds.
+pub const HEDGING_GAINS: &str = "hedging_gains";
+
 /// The variable annuities' flows and balances in each scenario and year.
-pub fn by_year(results: &[ScenarioResult]) -> Frame {
+fn by_year(results: &[ScenarioResult], hedging: Option<&[HedgingResult]>) -> Frame {
     let rows = || {
         results.iter().flat_map(|one| (0_u32..).zip(&one.years).map(|year| (one.scenario, year)))
     };
@@ -21,18 +24,25 @@ pub fn by_year(results: &[ScenarioResult]) -> Frame {
     for (at, name) in Year::COLUMNS.into_iter().enumerate() {
         frame.numbers(name, rows().map(|(_, (_, Year(amounts)))| amounts[at]));
     }
+    if let Some(hedging) = hedging {
+        frame.numbers(HEDGING_GAINS, hedging.iter().flat_map(|one| one.by_year.iter().copied()));
+    }
     frame
 }
 
-/// The same as a file, a few scenarios at a time.
-pub fn write_by_year(results: &[ScenarioResult], out: &mut dyn Write) -> io::Result<()> {
-    out.write_all(by_year(&[]).csv().as_bytes())?;
-    let rows = |result| {
+/// The same as a file, a few scenarios at a time. `hedging` is empty where there is none.
+pub fn write_by_year(
+    results: &[ScenarioResult],
+    hedging: &[HedgingResult],
+    out: &mut dyn Write,
+) -> io::Result<()> {
+    out.write_all(by_year(&[], hedging.first().map(|_| &[][..])).csv().as_bytes())?;
+    let rows = |&at: &usize| {
         let mut csv = Csv::default();
-        by_year(slice::from_ref(result)).add_rows_to(&mut csv);
+        by_year(&results[at..=at], hedging.get(at..=at)).add_rows_to(&mut csv);
         csv.finish()
     };
-    for some in results.chunks(1024) {
+    for some in Vec::from_iter(0..results.len()).chunks(1024) {
         let texts: Vec<String> = some.par_iter().map(rows).collect();
         texts.iter().try_for_each(|text| out.write_all(text.as_bytes()))?;
     }

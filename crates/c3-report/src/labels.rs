@@ -82,6 +82,12 @@ pub(crate) fn label(subject: Subject, line: &Line) -> String {
         ("prescribed_projections_amount", Detail::Level(level)) => {
             format!("  CTE {level} on prescribed assumptions")
         }
+        ("best_efforts", Detail::Level(level)) => {
+            format!("Best efforts: CTE {level} with future hedging")
+        }
+        ("best_efforts_capital", Detail::Level(level)) => {
+            format!("  best efforts: CTE {level} with future hedging")
+        }
         (key, Detail::Level(level)) if is_c3p2 || key == "capital_cte_after_tax" => {
             format!("CTE {level}, after tax")
         }

@@ -25,6 +25,8 @@ pub struct Summary {
     #[serde(flatten)]
     pub figures: Option<Figures>,
     #[serde(skip_serializing_if = "Option::is_none")]
+    pub hedging: Option<c3_statutory::hedging::Evidence>,
+    #[serde(skip_serializing_if = "Option::is_none")]
     pub c3p1: Option<Phase1Figures>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sensitivities: Vec<Sensitivity>,
@@ -122,10 +124,12 @@ impl Summary {
             .iter()
             .map(|table| format!("\nSensitivity of the {table}"))
             .collect();
+        let hedging = self.hedging.iter().flat_map(crate::valuation::hedging_tables);
+        let hedging: String = hedging.map(|table| format!("\n{table}")).collect();
         let annuities = self.figures.iter().flat_map(labels::annuities);
         let steps = annuities.chain(self.c3p1.iter().map(|phase1| (&phase1.statement).into()));
         format!(
-            "{}, at {}\n{contracts} contracts, {scenarios} scenarios, {} years\nScenarios: {}\n\n{}{tests}",
+            "{}, at {}\n{contracts} contracts, {scenarios} scenarios, {} years\nScenarios: {}\n\n{}{hedging}{tests}",
             text::printable(self.name.as_deref().unwrap_or("Valuation")),
             self.valuation_date,
             self.horizon_years,

@@ -1,10 +1,13 @@
 //! The passes of a variable annuity valuation, in order.
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
+use c3_projection::Engine;
 use c3_projection::va::{Block, CashFlows, Flow, Totaling, TracedMonth};
 use c3_report::ContractColumn;
 use c3_scenarios::ScenarioSet;
+use c3_statutory::hedging::{Evidence, Hedger, HedgingProgram, HedgingResult};
 use c3_statutory::rules::Parts;
 use c3_statutory::{
     Allocator, ContractStandard, Figures, Reducer, Rule, ScenarioResult, Settings, Side,
@@ -25,6 +28,10 @@ const CONTRACTS_AT_ONCE: usize = 1 << 14;
 #[derive(Debug, Clone)]
 pub(crate) struct AnnuityResults {
     pub(crate) by_scenario: Vec<ScenarioResult>,
+    /// With future hedging: each scenario on best efforts, what its trades gained, and the evidence on them.
+    pub(crate) best_efforts: Vec<ScenarioResult>,
+    pub(crate) hedging: Vec<HedgingResult>,
+    pub(crate) evidence: Option<Evidence>,
     pub(crate) figures: Figures,
     /// Empty unless reserves are allocated.
     pub(crate) by_contract: Vec<ContractColumn>,
@@ -35,11 +42,14 @@ pub(crate) struct AnnuityResults {
 /// What the passes that wait for no other give.
 pub(crate) struct Projections {
     by_scenario: Vec<ScenarioResult>,
-    /// With the standard projection and the standard scenarios.
+    hedging: Vec<HedgingResult>,
+    /// With best efforts, the standard projection and the standard scenarios.
     parts: Parts,
     /// Each row under AG 43's, after and before reinsurance.
     standard: Option<[Vec<ContractStandard>; 2]>,
 }
+
+type Hedged = (Vec<ScenarioResult>, Vec<HedgingResult>);
 
 /// A block, ready for its passes.
 pub(crate) struct Annuities<'a> {
@@ -50,12 +60,21 @@ pub(crate) struct Annuities<'a> {
     pub(crate) prescribed: Option<Block>,
     /// The in-force rows, in the order in which a pass under one scenario takes them.
     rows: Vec<usize>,
+    /// Fitted when it is first needed, so that a run with nothing left to project may be spared it.
+    hedger: OnceLock<Hedger<'a>>,
 }
 
 impl<'a> Annuities<'a> {
     pub(crate) fn new(block: &'a Block, set: &'a ScenarioSet, settings: &'a Settings) -> Self {
         let prescribed = settings.standard_projection.as_ref().map(|terms| terms.block(block, set));
-        Self { block, set, settings, prescribed, rows: block.rows_by_likeness() }
+        Self {
+            block,
+            set,
+            settings,
+            prescribed,
+            rows: block.rows_by_likeness(),
+            hedger: OnceLock::new(),
+        }
     }
 
     /// About how many contract-scenarios the passes take.
@@ -66,7 +85,64 @@ impl<'a> Annuities<'a> {
             / 10;
         let projected = self.block.contracts.len()
             + self.prescribed.as_ref().map_or(0, |block| block.contracts.len());
-        ((projected + contributions) * self.set.count()) as u64
+        let fitted = self.settings.future_hedging().map_or(0, |(program, _)| {
+            let sample = program.sample.min(self.block.contracts.len());
+            sample * program.paths(sample, self.set.months())
+        });
+        ((projected + contributions) * self.set.count() + fitted) as u64
+    }
+
+    fn hedger(&self, program: &'a HedgingProgram, engine: Engine<'_>) -> &Hedger<'a> {
+        self.hedger
+            .get_or_init(|| Hedger::new(program, self.block, self.set, self.settings, engine))
+    }
+
+    /// The scenarios on the company's assumptions, and with any future hedging. One projection gives both.
+    fn project_own(&self, passes: Passes<'_>) -> Result<(Vec<ScenarioResult>, Hedged), Error> {
+        let Some((program, _)) = self.settings.future_hedging() else {
+            return Ok((self.project_block("scenarios", self.block, passes)?, Hedged::default()));
+        };
+        let (reducer, engine) = (Reducer::new(self.block, self.set, self.settings), passes.engine);
+        let both =
+            passes.run(self.first_pass("hedged-scenarios", self.block), &|positions, done| {
+                let gains =
+                    self.hedger(program, engine).trade(positions, engine, |trades| trades.totals());
+                self.block.project_each(&self.set.select(positions), engine, &reducer, &|one| {
+                    let at = positions[one.position];
+                    done(
+                        at,
+                        (
+                            reducer.reduce(at, &one),
+                            reducer.best_efforts(at, &one, &gains[one.position]),
+                        ),
+                    );
+                });
+            })?;
+        Ok(both.into_iter().unzip())
+    }
+
+    fn first_pass<'n>(&self, name: &'n str, block: &Block) -> Pass<'n> {
+        Pass {
+            name,
+            stage: Stage::First,
+            places: self.set.count(),
+            work_each: block.contracts.len(),
+        }
+    }
+
+    fn project_block(
+        &self,
+        name: &str,
+        block: &Block,
+        passes: Passes<'_>,
+    ) -> Result<Vec<ScenarioResult>, Error> {
+        let reducer = Reducer::new(block, self.set, self.settings);
+        passes.run(self.first_pass(name, block), &|positions, done| {
+            block.project_each(&self.set.select(positions), passes.engine, &reducer, &|one| {
+                let at = positions[one.position];
+                done(at, reducer.reduce(at, &one));
+            });
+        })
     }
 
     pub(crate) fn rules_allocated_by_tail(&self) -> impl Iterator<Item = (Rule, Side)> {
@@ -83,31 +159,11 @@ impl<'a> Annuities<'a> {
 
     /// The passes that wait for no other. All are tried, even if the first is not yet whole.
     pub(crate) fn project(&self, passes: Passes<'_>) -> Result<Projections, Error> {
-        let project = |name, block: &Block| {
-            let reducer = Reducer::new(block, self.set, self.settings);
-            passes.run(
-                Pass {
-                    name,
-                    stage: Stage::First,
-                    places: self.set.count(),
-                    work_each: block.contracts.len(),
-                },
-                &|positions, done| {
-                    block.project_each(
-                        &self.set.select(positions),
-                        passes.engine,
-                        &reducer,
-                        &|one| {
-                            let at = positions[one.position];
-                            done(at, reducer.reduce(at, &one));
-                        },
-                    );
-                },
-            )
-        };
-        let own = project("scenarios", self.block);
-        let prescribed =
-            self.prescribed.as_ref().map(|block| project("standard-projection", block));
+        let own = self.project_own(passes);
+        let prescribed = self
+            .prescribed
+            .as_ref()
+            .map(|block| self.project_block("standard-projection", block, passes));
         let start = |rule: Rule| {
             let terms = self.settings.standard_scenarios[rule as usize].as_ref()?;
             let run = StandardRun::new(terms, rule, self.block, self.set, self.settings);
@@ -117,11 +173,18 @@ impl<'a> Annuities<'a> {
         };
         let ag43 = start(Rule::Ag43).map(|done| done.map(|(run, traced)| run.ag43(traced)));
         let c3p2 = start(Rule::C3p2).map(|done| done.map(|(run, traced)| run.c3p2(traced)));
-        let (by_scenario, (ag43, standard)) = (own?, ag43.transpose()?.unzip());
+        let ((by_scenario, (best_efforts, hedging)), (ag43, standard)) =
+            (own?, ag43.transpose()?.unzip());
         let (c3p2, standard_projection) = (c3p2.transpose()?, prescribed.transpose()?);
-        let parts =
-            Parts { ag43, c3p2, standard_projection, ..Parts::new(self.block, self.settings) };
-        Ok(Projections { by_scenario, parts, standard })
+        let best_efforts = Some(best_efforts).filter(|results| !results.is_empty());
+        let parts = Parts {
+            ag43,
+            c3p2,
+            standard_projection,
+            best_efforts,
+            ..Parts::new(self.block, self.settings)
+        };
+        Ok(Projections { by_scenario, hedging, parts, standard })
     }
 
     /// A pass under one scenario, cut by in-force row. A merge does whatever the shards have not.
@@ -166,14 +229,19 @@ impl<'a> Annuities<'a> {
     ) -> Result<AnnuityResults, Error> {
         let (
             Self { block, set, settings, .. },
-            Projections { mut by_scenario, mut parts, standard },
+            Projections { mut by_scenario, hedging, mut parts, standard },
         ) = (self, projections);
         let own = self.back("assets", &mut by_scenario, passes);
         let theirs = parts
             .standard_projection
             .as_mut()
             .map(|results| self.back("standard-assets", results, passes));
-        let (warnings, _) = (own?, theirs.transpose()?);
+        let hedged =
+            parts.best_efforts.as_mut().map(|results| self.back("hedged-assets", results, passes));
+        let (mut warnings, _, hedged) = (own?, theirs.transpose()?, hedged.transpose()?);
+        let on_best_efforts =
+            |one: Warning| Warning::new(one.code, format!("On best efforts: {}", one.message));
+        warnings.extend(hedged.into_iter().flatten().map(on_best_efforts));
         let contributions: Vec<_> = self
             .rules_allocated_by_tail()
             .map(|(rule, side)| {
@@ -205,6 +273,14 @@ impl<'a> Annuities<'a> {
 
         let mut figures = Figures::new(&by_scenario, &parts, settings, set.origin.sampling)?;
         figures.warnings.extend(warnings);
+        let (best_efforts, mut evidence) = (parts.best_efforts.unwrap_or_default(), None);
+        if let Some((program, _)) = settings.future_hedging().filter(|_| settings.checks_hedging) {
+            let hedger = self.hedger(program, passes.engine);
+            let results = ([&by_scenario[..], &best_efforts], &hedging[..]);
+            let found = hedger.evidence(block, results, &figures, passes.engine)?;
+            passes.unless_canceled()?;
+            figures.warnings.extend(hedger.warnings(evidence.insert(found)));
+        }
         let mut by_contract = Vec::new();
         for (side, figures) in figures.sides() {
             let standard = standard.as_ref().map(|both| &both[side as usize][..]);
@@ -216,7 +292,15 @@ impl<'a> Annuities<'a> {
                 &mut contributions,
             )?);
         }
-        Ok(AnnuityResults { by_scenario, figures, by_contract, in_the_worst })
+        Ok(AnnuityResults {
+            by_scenario,
+            best_efforts,
+            hedging,
+            evidence,
+            figures,
+            by_contract,
+            in_the_worst,
+        })
     }
 
     /// The worst scenario is the one most likely to empty accounts and pay every kind of claim.

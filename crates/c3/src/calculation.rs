@@ -78,6 +78,7 @@ impl<'a> Calculation<'a> {
             opening_curve: inputs.opening.clone(),
             warnings: inputs.warnings.iter().chain(raised).cloned().collect(),
             figures,
+            hedging: annuities.as_ref().and_then(|annuities| annuities.evidence.clone()),
             c3p1,
             sensitivities: Vec::new(),
         };

@@ -24,6 +24,11 @@ const BACKED_MONTH: f64 = 40e-6;
 /// For each month of a scenario: of a product in a segment, and of a segment.
 const CELL_MONTH: f64 = 25e-9;
 const SEGMENT_MONTH: f64 = 300e-9;
+/// For each month of a hedge's sampled contract, on a fitting path or a scenario; and of a scenario's curve.
+const HEDGED_MONTH: f64 = 350e-9;
+const CURVE_MONTH: f64 = 6e-6;
+/// For each month, the nested valuations and the fair value.
+const EVIDENCE_MONTH: f64 = 20e-3;
 /// For reading a product and writing it out.
 const PRODUCT: f64 = 200e-6;
 const PRODUCT_BYTES: f64 = 38e3;
@@ -121,6 +126,22 @@ impl Estimate {
                 let [cohorts, scenarios] = COHORTS_INSPECTED;
                 seconds +=
                     cohorts * months * (scenarios * (PRESCRIBED + ALLOCATED) + CONTRACT_MONTH);
+            }
+            if let Some((program, _)) = settings.future_hedging() {
+                let sampled = program.sample.min(block.contracts.len());
+                let paths = program.paths(sampled, set.months()) as f64;
+                let (sampled, threads) = (sampled as f64, rayon::current_num_threads() as f64);
+                let evidence = EVIDENCE_MONTH * (sampled / 96.0).max(0.1);
+                seconds += months
+                    * (sampled * (paths + scenarios) * HEDGED_MONTH
+                        + scenarios * CURVE_MONTH
+                        + evidence);
+                let columns = program.model.series().len() as f64;
+                once += months
+                    * (paths * (8.0 * columns + 28.0 * threads.min(sampled))
+                        + 1200.0 * sampled
+                        + 130e3 * threads);
+                bytes += scenarios * (140.0 * years + segments * (500.0 + 16.0 * months));
             }
             once += products * PRODUCT_BYTES + working_bytes(block, set, settings, cells);
         }

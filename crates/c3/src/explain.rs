@@ -5,9 +5,11 @@ use c3_projection::Engine;
 use c3_projection::audit::Audit;
 use c3_projection::va::{Contract, Life};
 use c3_report::audit::{Cohorts, Explanation};
+use c3_statutory::hedging::Hedger;
 use c3_statutory::{Cohort, Reducer, Rule};
 
 use crate::Error;
+use crate::annuities::AnnuityResults;
 use crate::calculation::Calculation;
 use crate::phase1::Phase1;
 
@@ -66,7 +68,10 @@ impl Request<'_> {
         inputs.phase1.take_if(|_| rule != "c3p1");
         if let Some(c3_model::Annuities { block, settings, .. }) = &mut inputs.annuities {
             let terms = settings.standard_projection.take();
-            (settings.standard_scenarios, settings.allocation) = ([None, None], None);
+            settings.standard_scenarios = [None, None];
+            settings.for_figures_only();
+            // Neither one contract nor the standard projection has any future hedging.
+            settings.hedging.take_if(|_| self.is_prescribed || self.contract.is_some());
             if self.is_prescribed {
                 let terms = terms.ok_or_else(|| {
                     Error::request("the valuation has no `vm21.standard_projection`")
@@ -163,13 +168,7 @@ impl Request<'_> {
         let position = stated.or(worst).unwrap_or(0);
         let known = outcome.as_ref().and_then(|outcome| outcome.annuities.as_ref());
         let (audit, mut facts) = self
-            .of_annuities(
-                &inputs,
-                row,
-                position,
-                known.map(|all| &all.by_scenario[position]),
-                engine,
-            )
+            .of_annuities(&inputs, row, position, known, engine)
             .or_else(|| self.of_phase1(&inputs, position, engine))
             .ok_or_else(|| Error::request("there is nothing to explain"))?;
         let title = Rule::ALL
@@ -198,7 +197,7 @@ impl Request<'_> {
         inputs: &Valuation,
         row: Option<usize>,
         position: usize,
-        known: Option<&c3_statutory::ScenarioResult>,
+        known: Option<&AnnuityResults>,
         engine: Engine<'_>,
     ) -> Option<(Audit, Facts)> {
         let (c3_model::Annuities { block, settings, .. }, set) =
@@ -210,8 +209,26 @@ impl Request<'_> {
             return Some((block.explain(one, set, position), facts));
         }
         let reducer = Reducer::new(block, set, settings);
+        let hedger = settings
+            .future_hedging()
+            .map(|(program, _)| Hedger::new(program, block, set, settings, engine));
+        let trades =
+            hedger.and_then(|hedger| hedger.trade(&[position], engine, |trades| trades).pop());
         let mut audits = block.project(&set.select(&[position]), engine, &reducer, |one| {
-            reducer.explain(one.path, one.cells, known.unwrap_or(&reducer.reduce(position, &one)))
+            let adjusted = known.map_or_else(
+                || reducer.reduce(position, &one),
+                |all| all.by_scenario[position].clone(),
+            );
+            let best_efforts = trades.as_ref().map(|trades| match known {
+                Some(all) => all.best_efforts[position].clone(),
+                None => reducer.best_efforts(position, &one, &trades.totals()).0,
+            });
+            reducer.explain(
+                one.path,
+                one.cells,
+                &adjusted,
+                trades.as_ref().zip(best_efforts.as_ref()),
+            )
         });
         Some((audits.pop()?, Vec::new()))
     }

@@ -13,6 +13,7 @@ mod cli;
 mod error;
 mod estimate;
 mod explain;
+mod greeks;
 mod journal;
 mod kept;
 mod manifest;
@@ -38,6 +39,7 @@ pub use c3_projection::Simd;
 pub use c3_statutory::Warning;
 pub use cli::program;
 pub use error::Error;
+pub use greeks::{Greeks, GreeksOptions};
 pub use model::Model;
 /// The version of `ndarray` whose arrays this crate takes and gives.
 pub use ndarray;

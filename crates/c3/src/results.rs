@@ -6,6 +6,7 @@ use std::path::Path;
 use c3_report::manifest::Manifest;
 use c3_report::valuation::Run;
 use c3_report::{Document, Staged, Summary, WriteError, write_by_year};
+use c3_statutory::hedging::HedgingResult;
 use c3_statutory::{ScenarioResult, Statement, Warning, Year};
 use ndarray::Array2;
 
@@ -54,6 +55,7 @@ pub struct Results {
 pub(crate) struct Tables {
     by_scenario: Table,
     by_year: Vec<ScenarioResult>,
+    hedging: Vec<HedgingResult>,
     by_contract: Option<Table>,
     phase1_by_year: Option<Table>,
     by_group: Option<Table>,
@@ -61,9 +63,9 @@ pub(crate) struct Tables {
 
 impl Tables {
     pub(crate) fn new(inputs: &c3_model::Valuation, outcome: Outcome) -> Self {
-        let (by_year, columns, worst) = outcome
+        let (by_year, hedging, columns, worst) = outcome
             .annuities
-            .map(|one| (one.by_scenario, one.by_contract, one.in_the_worst.1))
+            .map(|one| (one.by_scenario, one.hedging, one.by_contract, one.in_the_worst.1))
             .unwrap_or_default();
         let grouped = inputs.annuities.as_ref().filter(|one| !one.groupings.is_empty());
         let allocated = inputs.annuities.as_ref().filter(|_| !columns.is_empty());
@@ -77,6 +79,7 @@ impl Tables {
                 inputs.scenarios.numbers(),
                 &outcome.summary,
                 &by_year,
+                &hedging,
             )),
             by_contract: allocated
                 .map(|annuities| Table(c3_report::by_contract(&annuities.block, &columns))),
@@ -84,6 +87,7 @@ impl Tables {
                 Table(c3_report::by_group(&one.block, &one.groupings, &columns, &worst))
             }),
             by_year,
+            hedging,
             phase1_by_year,
         }
     }
@@ -102,7 +106,7 @@ impl Tables {
 
     pub(crate) fn write(&self, name: &str, out: &mut dyn Write) -> io::Result<()> {
         let table = match name {
-            "by_year.csv" => return write_by_year(&self.by_year, out),
+            "by_year.csv" => return write_by_year(&self.by_year, &self.hedging, out),
             "by_contract.csv" => self.by_contract.as_ref(),
             "c3p1_by_year.csv" => self.phase1_by_year.as_ref(),
             "by_group.csv" => self.by_group.as_ref(),
@@ -120,6 +124,7 @@ impl Results {
             manifest: &manifest,
             summary: &outcome.summary,
             annuities: annuities.map_or(&[], |one| &one.by_scenario),
+            hedging: annuities.map_or(&[], |one| &one.hedging),
             by_contract: annuities.map_or(&[], |one| &one.by_contract),
             in_the_worst: annuities
                 .map_or((0, &[]), |one| (one.in_the_worst.0, &one.in_the_worst.1)),
@@ -176,9 +181,14 @@ impl Results {
 
     /// A column of the variable annuities' `by_year.csv`, with a row for each scenario and a column for each year from 0.
     pub fn by_year(&self, column: &str) -> Option<Array2<f64>> {
-        let (results, at) =
-            (&self.tables.by_year, Year::COLUMNS.iter().position(|&name| name == column)?);
+        let Tables { by_year: results, hedging, .. } = &self.tables;
         let shape = (results.len(), results.first()?.years.len());
+        if column == c3_report::HEDGING_GAINS && !hedging.is_empty() {
+            return Some(Array2::from_shape_fn(shape, |(scenario, year)| {
+                hedging[scenario].by_year[year]
+            }));
+        }
+        let at = Year::COLUMNS.iter().position(|&name| name == column)?;
         Some(Array2::from_shape_fn(shape, |(scenario, year)| results[scenario].years[year].0[at]))
     }
 

@@ -43,10 +43,19 @@ fn cut_down(inputs: &mut c3_model::Valuation, places: &[usize]) -> &'static [&'s
     settings.standard_scenarios = [None, None];
     settings.for_figures_only();
     // Starting assets are iterated on all the scenarios together.
-    settings
-        .backing
-        .take()
-        .map_or(&[], |_| &["ag43", "c3p2", "vm21", "vm21_unfloored", "vm21_prescribed", "surplus"])
+    settings.backing.take().map_or(&[], |_| {
+        &[
+            "ag43",
+            "c3p2",
+            "vm21",
+            "ag43_best_efforts",
+            "c3p2_best_efforts",
+            "vm21_best_efforts",
+            "vm21_unfloored",
+            "vm21_prescribed",
+            "surplus",
+        ]
+    })
 }
 
 /// What projecting again has shown.

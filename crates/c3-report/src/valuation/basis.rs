@@ -15,7 +15,7 @@ const PHASE_1: &str = "Fixed liabilities are projected contract by contract with
     surplus starts at 0. A scenario's score is minus the least present value of its year-end surplus, at 105% of the one-year \
     yield after tax. The change in surplus was checked against income in every scenario and year.";
 const LIMITS: &str = "Standard errors measure only the sampling of scenarios, and not doubt about the data or the assumptions. The \
-    data were checked for form and range, but not audited. Future hedge trades, the Alternative Methodology's factors and New York's \
+    data were checked for form and range, but not audited. The Alternative Methodology's factors and New York's \
     Regulation 213 are not computed. No regulator has approved this software. The actuary who signs these figures is responsible \
     for them, and must add the purpose, the intended users and the sources of the assumptions.";
 
@@ -55,11 +55,12 @@ impl Run<'_> {
             };
             texts.push(ANNUITIES.into());
             texts.push(format!(
-                "The general account {earns}. Tax is {:.1}%. Reinsurance treaties: {}. Hedges: {}. Every contract's \
+                "The general account {earns}. Tax is {:.1}%. Reinsurance treaties: {}. Hedges held: {}. Future hedge trades are {}. Every contract's \
                  roll-forward of account value and of numbers in force was checked in scenario {}.",
                 100.0 * settings.tax_rate,
                 settings.treaties.len(),
                 settings.hedges.len(),
+                if settings.future_hedging().is_some() { "modeled in each scenario" } else { "not modeled" },
                 self.in_the_worst.0,
             ));
         }

@@ -3,6 +3,7 @@
 mod basis;
 mod block;
 mod filing;
+mod hedging;
 mod paths;
 mod tails;
 
@@ -12,6 +13,8 @@ use c3_statutory::{Figures, ScenarioResult, dollars, grouped};
 
 pub use basis::opening_table;
 pub use block::{cash_value_table, inforce_table};
+
+pub(crate) use hedging::hedging_tables;
 
 use crate::document::{Part, steps};
 use crate::manifest::Manifest;
@@ -25,6 +28,8 @@ pub struct Run<'a> {
     pub manifest: &'a Manifest,
     pub summary: &'a Summary,
     pub annuities: &'a [ScenarioResult],
+    /// Empty without future hedging.
+    pub hedging: &'a [c3_statutory::hedging::HedgingResult],
     /// The columns of `by_contract.csv`.
     pub by_contract: &'a [ContractColumn],
     /// The worst scenario's number, and in it each row's present value of fees and of claims.
@@ -58,6 +63,7 @@ impl Run<'_> {
         };
         document.add("Scenario results", self.tails());
         document.add("Filed figures", self.steps());
+        document.add("Future hedging", self.future_hedging());
         document.add("VM-31 and LR027", self.filing());
         document.add("Sensitivities", summary.sensitivity_tables().into_iter().map(Part::Table));
         document.add("Over time", self.fans());

@@ -4,6 +4,7 @@ mod check;
 mod compare;
 mod cte;
 mod explain;
+mod greeks;
 mod init;
 mod log;
 mod machine;
@@ -51,6 +52,8 @@ enum Command {
     Merge(run::Merge),
     /// Show one contract, or the whole block, under one scenario, month by month
     Explain(explain::Explain),
+    /// Value the guarantees on risk-neutral paths, with their delta, rho and vega
+    Greeks(greeks::Greeks),
     /// Check a result folder against its inputs
     Verify(verify::Verify),
     /// Show what moved between two result folders, and why
@@ -90,6 +93,7 @@ pub fn program() -> ExitCode {
             Command::Run(command) => command.run(),
             Command::Merge(command) => command.run(),
             Command::Explain(command) => command.run(),
+            Command::Greeks(command) => command.run(),
             Command::Verify(command) => command.run(),
             Command::Compare(command) => command.run(),
             Command::Sample(command) => command.run(),

@@ -74,3 +74,23 @@ pub(super) fn watching<T>(
         work()
     })
 }
+
+/// Does `work`, which has nothing to save, while showing its progress.
+pub(super) fn showing<T>(progress: &Meter, work: impl FnOnce() -> T) -> T {
+    let (working, ended) = channel::<()>();
+    let show = move || {
+        let (started, mut log_at) = (Instant::now(), next_after(Duration::ZERO));
+        while ended.recv_timeout(TICK) == Err(RecvTimeoutError::Timeout) {
+            progress.redraw();
+            if started.elapsed() >= log_at {
+                progress.log(false);
+                log_at = next_after(started.elapsed());
+            }
+        }
+    };
+    std::thread::scope(|scope| {
+        scope.spawn(show);
+        let _working = working;
+        work()
+    })
+}

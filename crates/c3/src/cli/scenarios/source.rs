@@ -67,6 +67,7 @@ impl Source {
         let needs = Needs {
             series: (!files.series.is_empty())
                 .then(|| files.series.iter().map(|name| Series::named(name)).collect()),
+            optional: Vec::new(),
             months: files.years.map(|years| 12 * years as usize),
         };
         let suffix = files.from_suffix.unwrap_or_default();

@@ -135,6 +135,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
         todo = [check for case in cases for check in checks(*case, scratch)]
+        todo.append(Check("hedging-block", ROOT / "configs" / "hedging", ["--scenario", "3"]))
         (scratch / "formulas").mkdir()
         for check in todo:
             explain(c3, check, scratch / "engine" / f"{check.name}.xlsx")

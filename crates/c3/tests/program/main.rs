@@ -12,6 +12,7 @@ mod filed;
 mod forms;
 mod gan_valdez;
 mod garbled;
+mod hedging;
 mod idle_inputs;
 mod idle_terms;
 mod library;

@@ -4,6 +4,7 @@ import against_peers
 import company
 import estimate
 import generator
+import hedging
 import phase1
 import reading
 import scale
@@ -14,6 +15,7 @@ if __name__ == "__main__":
     benchmarks = (
         speed,
         company,
+        hedging,
         against_peers,
         generator,
         scale,

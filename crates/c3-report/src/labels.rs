@@ -154,7 +154,7 @@ fn plain(key: &'static str) -> &'static str {
         "separate_account_reserve" => "  in the separate account",
         "general_account_reserve" => "  in the general account",
 
-        "capital_blended" => "  blended with future hedging",
+        "capital_blended" | "macro_blended" => "  blended with future hedging",
         "tax_reserve" => "Tax reserve",
         "tax_adjustment" => "Tax adjustment",
         "tax_credit" => "Less tax on the gap between the reserves",

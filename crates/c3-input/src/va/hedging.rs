@@ -29,7 +29,7 @@ pub(super) const KEYS: Spec = keys! {
     "rebalance_every": super::FREQUENCY, First, "How often the positions are set again, counting from the valuation date";
     "futures_cost": Number(Q::rate(0.0, 0.009)), Is(0.0), "The cost of each dollar of futures that is bought or sold";
     "swap_cost": Number(Q::rate(0.0, 0.004)), Is(0.0), "What a swap that is traded costs, as a yearly rate over its term";
-    "cash_rate": Text, Else("`ust_1y`"), "The yield that a future's price is taken to carry";
+    "cash_rate": Text, Else("`ust_1y`"), "The yield that a future's price is taken to carry: `ust_3m`, `ust_6m` or `ust_1y`";
     "correlations": Either(&[CORRELATION, Named(&Named(&CORRELATION))]), Else("the Academy's; required for other indices"), "One for every pair of indices, or pairs such as `us.int = 0.6`";
     "sample": Whole(1, 10_000), Is(96.0), "About how many contracts the hedge is fitted on";
     "paths": Whole(256, 100_000), Else("2,048, or up to 16,384 for a small sample"), "The paths that it is fitted on";
@@ -198,6 +198,20 @@ pub(super) fn read_hedging(
     let section = item.section();
     let (delta, rho) = (section.number("delta"), section.number("rho"));
     let error = if delta > 0.0 || rho > 0.0 { section.need("error") } else { section.get("error") };
+    let idle = [
+        ("error", delta + rho, "`delta` and `rho` are"),
+        ("futures_cost", delta, "`delta` is"),
+        ("swap_cost", rho, "`rho` is"),
+    ];
+    for (key, _, why) in idle.into_iter().filter(|&(_, share, _)| share == 0.0) {
+        section
+            .get(key)
+            .inspect(|item| item.warn("unused_key", format!("has no effect, since {why} 0")));
+    }
+    let cash_rate = read_tenor(&section, "cash_rate");
+    if let Some(item) = section.get("cash_rate").filter(|_| cash_rate > Tenor::Years1) {
+        item.fault("a short future would earn this yield for no risk (VM-21 section 9.E); use `ust_1y` or a shorter one");
+    }
     let effectiveness = section.optional("effectiveness");
     let factors = error.map(|item| item.number()).map(|error| Factors {
         error,
@@ -234,7 +248,7 @@ pub(super) fn read_hedging(
         rebalance_every: section.choice("rebalance_every"),
         futures_cost: section.number("futures_cost"),
         swap_cost: section.number("swap_cost"),
-        cash_rate: read_tenor(&section, "cash_rate"),
+        cash_rate,
         sample: section.whole("sample") as usize,
         paths: section.optional_whole("paths").map(|paths| paths as usize),
     }

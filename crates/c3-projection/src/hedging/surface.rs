@@ -8,7 +8,10 @@ const PRODUCTS: usize = (TERMS + 1) * (TERMS + 2) / 2;
 /// Each term at each knot is drawn toward its neighbors' as by this many paths, and toward 0 as by this many.
 /// Without that the higher terms swing at the outer knots, where ratcheted contracts are largest.
 const SMOOTHING: [f64; TERMS] = [0.001, 3.0, 10.0, 100.0, 30.0, 1.0, 10.0, 50.0, 50.0];
-const RIDGE: [f64; TERMS] = [1e-9, 1e-6, 1e-6, 10.0, 3.0, 1e-6, 1e-2, 1.0, 3.0];
+const RIDGE: [f64; TERMS] = [1e-9, 1e-6, 1e-6, 10.0, 3.0, 0.1, 0.1, 1.0, 3.0];
+/// A path's weight in a delta is at least that of an account with a volatility of about 10%. A calmer account's
+/// returns say too little, so its delta is drawn toward 0 and is not left to noise.
+const LEAST_GAIN: f64 = 2.5e-4;
 /// The paths for each knot, and the most knots.
 const PATHS_A_KNOT: usize = 160;
 const MOST_KNOTS: usize = 32;
@@ -147,7 +150,7 @@ impl Surface {
                 .sum::<f64>()
                 / count
         };
-        let (of_value, of_gain) = (of_a_path(0), of_a_path(OF_VALUE).max(1e-12));
+        let (of_value, of_gain) = (of_a_path(0), of_a_path(OF_VALUE).max(LEAST_GAIN));
         for (span, [lows, mixed, highs]) in sums.iter().enumerate() {
             for i in 0..TERMS {
                 let (low, high) = (span * TERMS + i, (span + 1) * TERMS + i);

@@ -67,12 +67,13 @@ pub struct Evidence {
 }
 
 /// The fitted Greeks' distance from the nested ones, beyond two standard errors of those, over their size.
-fn error(pairs: impl Iterator<Item = (f64, Sampled)> + Clone) -> Option<f64> {
+/// A Greek counts as being of at least this size, so that one of next to nothing cannot be far out.
+fn error(pairs: impl Iterator<Item = (f64, Sampled)> + Clone, least: f64) -> Option<f64> {
     let gap = |(fitted, nested): (f64, Sampled)| {
         ((fitted - nested.value).abs() - 2.0 * nested.standard_error).max(0.0)
     };
     let size: f64 =
-        pairs.clone().map(|(fitted, nested)| nested.value.abs().max(fitted.abs())).sum();
+        pairs.clone().map(|(fitted, nested)| nested.value.abs().max(fitted.abs()).max(least)).sum();
     (size > 0.0).then(|| pairs.map(gap).sum::<f64>() / size)
 }
 
@@ -213,6 +214,8 @@ impl Hedger<'_> {
             hedged.add(one.pv_hedged());
             outside.add(one.outside);
         }
+        let account: f64 =
+            self.proxy.sample.contracts.iter().map(|one| one.count * one.account()).sum();
         let is_tested = self.settings.asks(Rule::Vm21);
         Ok(Evidence {
             sample_contracts: contracts,
@@ -224,8 +227,14 @@ impl Hedger<'_> {
                 .then(|| 1.0 - hedged.variance() / unhedged.variance()),
             share_outside: outside.value,
             scenarios_outside: hedging.iter().filter(|one| one.outside > OFTEN_OUTSIDE).count(),
-            delta_error: error(nested.iter().map(|one| (one.fitted_delta, one.nested_delta))),
-            rho_error: error(nested.iter().map(|one| (one.fitted_rho, one.nested_rho))),
+            delta_error: error(
+                nested.iter().map(|one| (one.fitted_delta, one.nested_delta)),
+                0.002 * account,
+            ),
+            rho_error: error(
+                nested.iter().map(|one| (one.fitted_rho, one.nested_rho)),
+                0.02 * account,
+            ),
             nested,
             fair_value_test: is_tested
                 .then(|| self.fair_value_test(block, results, engine))
@@ -244,7 +253,7 @@ impl Hedger<'_> {
         ] {
             if let Some(error) = error.filter(|&error| share > 0.0 && error > POOR_GREEKS) {
                 poor(format!(
-                    "The fitted {name} is {} from that of nested valuations, so the best-efforts results are not those of the strategy. Raise `hedging.paths`, or `hedging.error`.",
+                    "The fitted {name} is {} from that of nested valuations, so the best-efforts results are not those of the strategy. Try more `hedging.paths`, and allow for what is left in `hedging.error`.",
                     percent(error)
                 ));
             }
@@ -266,6 +275,11 @@ impl Hedger<'_> {
                 "In {} of their months, by size, contracts are outside the range that the hedge was fitted on, where its Greeks are held level.",
                 percent(evidence.share_outside)
             ));
+        }
+        let is_capped = |one: &crate::Treaty| one.annual_claim_cap.is_some();
+        if self.settings.treaties.iter().any(is_capped) {
+            let message = "A cap on claims belongs to no one contract, so the hedge's target and the fair value leave out a capped treaty on guarantees, and the cap on coinsurance. The scenarios' amounts have both.";
+            warnings.push(Warning::new("capped_treaty", message));
         }
         if let Some(test) = evidence.fair_value_test.as_ref().filter(|test| test.needs_explanation)
         {

@@ -373,7 +373,7 @@ impl Work<'_> {
         })
     }
 
-    /// Step 1: the tail that capital is taken from, blended with the best-efforts one if that is its own.
+    /// Step 1: the tail that capital is taken from, blended with the best-efforts one on the same basis.
     fn capital_tail(
         &mut self,
         basis: Basis,
@@ -388,11 +388,18 @@ impl Work<'_> {
         };
         let mut tail = self.s.with(Detail::Level(level)).step(key, added(&rankings, level));
         let stated = self.terms.stated.hedging.map(|[_, capital]| capital);
-        if let Some(hedging) = self.blend(basis, level, stated)?.filter(|_| is_elected) {
-            if stated.is_none() {
-                hedging.show("best_efforts_capital", &mut self.s);
+        match self.blend(basis, level, stated)? {
+            Some(hedging) if is_elected => {
+                if stated.is_none() {
+                    hedging.show("best_efforts_capital", &mut self.s);
+                }
+                tail = self.s.step("capital_blended", hedging.with_error(tail));
             }
-            tail = self.s.step("capital_blended", hedging.with_error(tail));
+            // A stated result is only of the elected method.
+            Some(hedging) if stated.is_none() => {
+                tail = self.s.step("macro_blended", hedging.with_error(tail))
+            }
+            _ => {}
         }
         Ok((tail, inputs.share_gone(&Cte::of_sum(&rankings, level), basis)))
     }

@@ -37,6 +37,12 @@ impl Greeks {
             return Err(Error::request("--by-product and --by-contract name the same file"));
         }
         let (meter, files) = (Meter::new(), [&self.by_product, &self.by_contract]);
+        let is_csv = |out: &PathBuf| {
+            out.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("csv"))
+        };
+        if !files.into_iter().flatten().all(is_csv) {
+            return Err(Error::request("--by-product and --by-contract must end in .csv"));
+        }
         let wanted = GreeksOptions { paths: self.paths, by_contract: self.by_contract.is_some() };
         let greeks = self.machine.with_engine(|engine| {
             let valuation = Valuation::read(&self.file)?;

@@ -10,7 +10,9 @@ pub(super) fn spare(inputs: &[PathBuf], out: Option<&Path>) -> Result<(), Error>
     let Some(out) = out else { return Ok(()) };
     let Ok(target) = out.canonicalize() else { return Ok(()) };
     match inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == target)) {
-        true => Err(Error::request(format!("{} is an input; choose another --out", out.display()))),
+        true => {
+            Err(Error::request(format!("{} is an input; write to another path", out.display())))
+        }
         false => Ok(()),
     }
 }

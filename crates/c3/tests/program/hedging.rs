@@ -352,6 +352,39 @@ fn a_hedge_on_the_wrong_index_is_called_poor() {
     );
 }
 
+#[test]
+fn a_target_with_no_market_risk_is_not_called_poorly_hedged() {
+    let desk = gmab(5, 100.0, &lognormal(20, 0.05, 0.18), ROUGH);
+    assert!(
+        !warning_codes(&desk.change("format = 1", "format = 1\nhorizon_years = 1").run())
+            .contains(&"poor_hedge")
+    );
+}
+
+/// A guarantee's delta lies between minus its account and 0, however little the account's returns say of it.
+#[test]
+fn a_calm_account_gets_no_wild_position() {
+    for volatility in [0.001, 0.004] {
+        let desk = gmab(
+            3,
+            105.0,
+            &lognormal(2, 0.02, volatility),
+            &DELTA.replace("0.18", &volatility.to_string()),
+        );
+        let held = explained(&desk).numbers("futures_us");
+        assert!(held.iter().all(|dollars| (-105.0..2.0).contains(dollars)), "{held:?}");
+    }
+}
+
+#[test]
+fn the_macro_method_is_disclosed_as_it_would_be_filed() {
+    let desk = gmab(3, 110.0, &lognormal(100, 0.05, 0.18), ROUGH);
+    let elected = desk.figure("vm21.c3");
+    assert_eq!(desk.add("[vm21]\ntax_method = \"specific\"\n").figure("vm21.c3_macro"), elected);
+    desk.add("[[reinsurance]]\nkind = \"guarantees\"\nshare = 0.2\nannual_claim_cap = 5\n");
+    assert!(warning_codes(&desk.run()).contains(&"capped_treaty"));
+}
+
 /// A hedged guarantee costs less than its fair value where the scenarios are calmer than the hedge's volatility.
 #[test]
 fn best_efforts_below_the_fair_value_must_be_explained() {
@@ -403,6 +436,7 @@ fn a_strategy_that_cannot_be_meant_is_refused() {
     refuses(&DELTA.replace("0.18", "{ int = 0.18 }"), "has none for the index `us`");
     refuses(&format!("{DELTA}\nfutures = [\"us\", \"spx\"]"), "spx");
     refuses(&format!("{DELTA}\nrho = 1"), "ust_10y");
+    refuses(&format!("{DELTA}\ncash_rate = \"ust_30y\""), "or a shorter one");
     refuses(&format!("{DELTA}\nfutures = \"us\"\nmapping.us.us = 1"), "has futures of its own");
     refuses(&DELTA.replace("0.18", "{ us = 0.18, own = 0.2 }"), "needs `correlations`");
     refuses(

@@ -4,7 +4,7 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use crate::number::{Number, Scalar};
+use crate::number::{Function, Number, Scalar};
 
 /// An amount of each of several contracts.
 #[derive(Clone, Copy, Default)]
@@ -130,6 +130,10 @@ impl Number for Abreast {
 impl Scalar for Abreast {
     fn pow(self, exponent: Self) -> Self {
         self.value().pow(exponent.value()).into()
+    }
+
+    fn apply(self, function: Function) -> Self {
+        Self::by_lane(|at| self.0[at].apply(function))
     }
 
     fn value(self) -> f64 {

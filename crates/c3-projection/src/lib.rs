@@ -9,6 +9,7 @@ mod calendar;
 pub mod credit;
 pub mod fixed;
 pub mod hedging;
+pub mod index_linked;
 pub mod mortality;
 mod number;
 mod powers;

@@ -129,6 +129,14 @@ pub trait Number:
     }
 }
 
+/// The natural log, its inverse, and the standard normal distribution.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Function {
+    Log,
+    Exp,
+    Normal,
+}
+
 /// An amount that does not depend on the scenario. Inputs enter through it by name, so that an
 /// audit can tell where each came from.
 pub trait Scalar: Number<Scalar = Self> + From<f64> {
@@ -137,6 +145,9 @@ pub trait Scalar: Number<Scalar = Self> + From<f64> {
 
     /// Any power.
     fn pow(self, exponent: Self) -> Self;
+
+    /// One of the functions that options are priced with.
+    fn apply(self, function: Function) -> Self;
 
     /// The number itself, for the choices that shape a plan.
     fn value(self) -> f64;
@@ -226,6 +237,15 @@ impl Scalar for f64 {
     #[inline(always)]
     fn value(self) -> f64 {
         self
+    }
+
+    #[inline]
+    fn apply(self, function: Function) -> f64 {
+        match function {
+            Function::Log => libm::log(self),
+            Function::Exp => libm::exp(self),
+            Function::Normal => libm::erfc(-self * std::f64::consts::FRAC_1_SQRT_2) / 2.0,
+        }
     }
 
     fn pow(self, exponent: f64) -> f64 {

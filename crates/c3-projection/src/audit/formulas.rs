@@ -1,6 +1,7 @@
 //! A finished recording: which cells are worth showing, and the formula of each.
 
 use super::tape::{Column, Id, Input, Node, Operation, Place, Sheet, Tape};
+use crate::number::Function;
 
 /// The most operands in a formula. Parts of a longer one move to the workings.
 const LONGEST: usize = 24;
@@ -186,6 +187,9 @@ impl Audit {
             Operation::Min(..) => call("MIN"),
             Operation::Max(..) => call("MAX"),
             Operation::Sqrt(_) => call("SQRT"),
+            Operation::Call(Function::Log, _) => call("LN"),
+            Operation::Call(Function::Exp, _) => call("EXP"),
+            Operation::Call(Function::Normal, _) => call("NORMSDIST"),
             Operation::If(..) => call("IF"),
         }
     }

@@ -3,7 +3,7 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use super::tape::{Id, Operation, Sheet, TAPE};
-use crate::number::{Number, Scalar};
+use crate::number::{Function, Number, Scalar};
 
 /// A number that remembers how it was worked out. A yes or no is 1 or 0.
 #[derive(Debug, Clone, Copy)]
@@ -147,6 +147,10 @@ impl Scalar for Recorded {
 
     fn pow(self, exponent: Self) -> Self {
         self.infix('^', exponent, self.value().pow(exponent.value()))
+    }
+
+    fn apply(self, function: Function) -> Self {
+        Self::of(Operation::Call(function, self.0), self.value().apply(function))
     }
 
     fn value(self) -> f64 {

@@ -4,6 +4,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 
 use super::Audit;
+use crate::number::Function;
 
 /// A sheet with a row for each month.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -65,6 +66,7 @@ pub(super) enum Operation {
     Min(Id, Id),
     Max(Id, Id),
     Sqrt(Id),
+    Call(Function, Id),
     If(Id, Id, Id),
 }
 
@@ -72,7 +74,7 @@ impl Operation {
     pub(super) fn operands(self) -> Vec<Id> {
         match self {
             Self::Constant(_) | Self::Given(..) => Vec::new(),
-            Self::Cell(a, _) | Self::Sqrt(a) => vec![a],
+            Self::Cell(a, _) | Self::Sqrt(a) | Self::Call(_, a) => vec![a],
             Self::Infix(a, _, b) | Self::Min(a, b) | Self::Max(a, b) => vec![a, b],
             Self::If(a, b, c) => vec![a, b, c],
         }

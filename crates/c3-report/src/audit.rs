@@ -14,10 +14,11 @@ const SHEETS: [(Sheet, &str); 3] =
 const WORKINGS: &str = "Workings";
 
 /// The inputs that come from the in-force file, besides the riders' bases.
-const OF_THE_CONTRACT: [&str; 15] = [
+const OF_THE_CONTRACT: [&str; 16] = [
     "automatic_withdrawal",
     "count",
     "fund_value",
+    "segment_value",
     "premium",
     "annual_premium",
     "premium_by_month",

@@ -92,6 +92,7 @@ pub fn resolved(valuation: &Valuation) -> Value {
         });
         let mut all = json!({ "funds": annuities.block.funds, "products": null, "settings": annuities.settings });
         all["products"] = products.collect();
+        all["index_linked_strategies"] = json!(annuities.block.strategies());
         all
     });
     let phase1 = valuation.phase1.as_ref();

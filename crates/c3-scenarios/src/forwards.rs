@@ -46,10 +46,10 @@ impl Forwards {
         self.0[to] - self.0[from]
     }
 
-    /// The bond-equivalent par yield that they imply at the end of a month, for 6 months or more.
+    /// The bond-equivalent par yield that they imply at the end of a month. They know no rate under 6 months'.
     pub fn par_yield(&self, month: usize, tenor: Tenor) -> f64 {
         let (mut annuity, mut price) = (0.0, 1.0);
-        for half_years in 1..=(2.0 * tenor.years()) as usize {
+        for half_years in 1..=(2.0 * tenor.years()).ceil() as usize {
             price = exp(-self.growth(month, month + 6 * half_years));
             annuity += price / 2.0;
         }

@@ -67,6 +67,16 @@ impl<'a> Stayers<'a> {
             (details.withdrawal_base, details.late_floor) =
                 (earlier.withdrawal_base, earlier.late_floor);
             (details.past_premiums, details.opening_charge) = (earlier.past_premiums.clone(), None);
+            // Segments are taken as they stand at the later date, in the amount that the contract had before.
+            let [had, has] = [earlier, later]
+                .map(|its| its.index_segments.iter().map(|one| one.value).sum::<f64>());
+            if has == 0.0 && had > 0.0 {
+                details.index_segments.clone_from(&earlier.index_segments);
+            }
+            for one in details.index_segments.iter_mut().filter(|_| has > 0.0) {
+                [one.base, one.value, one.rate_adjustment] =
+                    [one.base, one.value, one.rate_adjustment].map(|amount| amount * had / has);
+            }
             // One that has started its withdrawals since is still waiting, as far as time alone goes.
             if was.is_start_assumed && !is.is_start_assumed {
                 let now = is.age(1);

@@ -82,7 +82,7 @@ pub(super) fn project<L: Lanes>(
 ) {
     let mut walks = Vec::with_capacity(plans.len());
     for (place, plan) in plans.iter().enumerate() {
-        walks.push(Walk::open(zero, plan, sink.at(place, 0)));
+        walks.push(Walk::open(zero, plan, market, sink.at(place, 0)));
     }
     let longest = plans.iter().map(Plan::last_month).max().unwrap_or(0);
     let mut scratch = Scratch::new(zero);

@@ -136,13 +136,13 @@ impl Block {
             let mut plan = Plan::<Recorded>::new(self, contract, set.months());
             (0..plan.last_month()).for_each(|at| name_rates(&mut plan, at));
             let market = Market::recorded(
-                &Columns::new(self, &self.contracts, set.series()),
+                &Columns::new(self, std::slice::from_ref(contract), set.series()),
                 set,
                 &set.path(position),
             );
             let mut rows = vec![Row::default(); plan.last_month() + 1];
             enter(Sheet::Projection, 0);
-            let mut walk = Walk::open(0.0.into(), &plan, &mut rows[0]);
+            let mut walk = Walk::open(0.0.into(), &plan, &market, &mut rows[0]);
             for month in 0..rows.len() {
                 enter(Sheet::Projection, month);
                 walk.advance(

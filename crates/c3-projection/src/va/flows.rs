@@ -27,7 +27,7 @@ pub enum Flow {
     OtherClaims,
     /// Revenue sharing that is expected but not guaranteed, before any rule cuts it back.
     ExpectedRevenueShare,
-    /// The fixed accounts that the general account holds during the month.
+    /// The fixed accounts that the general account holds during the month, and the bonds of index-linked segments.
     FixedInvested,
     /// The interest credited to them.
     InterestCredited,

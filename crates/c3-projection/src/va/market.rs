@@ -1,12 +1,14 @@
 //! Scenarios, turned into what a contract sees of them.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use c3_scenarios::{Path, ScenarioSet, Series, Tenor};
 
 use super::model::{Block, Contract, Crediting, Fund, FundKind};
 use crate::abreast::Abreast;
 use crate::audit::{Recorded, Sheet, enter};
+use crate::index_linked::{Segment, UnitMonth, Units};
 use crate::number::{Number, Scalar};
 use crate::simd::Lanes;
 
@@ -63,6 +65,7 @@ pub(super) struct Columns {
     /// None for a fund that nobody holds.
     funds: Vec<Option<Growth>>,
     ten_year: Option<usize>,
+    units: Arc<Units>,
 }
 
 impl Columns {
@@ -87,7 +90,13 @@ impl Columns {
             .map(|(fund, held)| held.then(|| growth(fund)));
         let ten_year =
             block.has_income_benefits(contracts).then(|| column(&Series::Yield(Tenor::Years10)));
-        Self { funds: funds.collect(), ten_year }
+        let units = Units::new(contracts.iter().flat_map(Contract::index_segments), series).into();
+        Self { funds: funds.collect(), ten_year, units }
+    }
+
+    /// The numbers that a market of so many months holds for index-linked segments.
+    pub(super) fn index_linked_size(&self, months: usize) -> usize {
+        3 * self.units.lengths(months).sum::<usize>()
     }
 
     /// Hands `store` each of one scenario's values, with its fund if it has one, and its month.
@@ -118,12 +127,18 @@ pub(super) struct Market<N> {
     /// For each month, each fund's growth and then the annuity discount.
     values: Vec<N>,
     width: usize,
+    /// The months of each of these index-linked units.
+    unit_months: Vec<Vec<UnitMonth<N>>>,
+    units: Arc<Units>,
 }
 
 impl<N: Number> Market<N> {
     fn level(one: N, columns: &Columns, months: usize) -> Self {
         let width = 1 + columns.funds.len();
-        Self { values: vec![one; width * (months + 1)], width }
+        let unit = |length| vec![UnitMonth { growth: one, invested: one, credited: one }; length];
+        let (unit_months, units) =
+            (columns.units.lengths(months).map(unit).collect(), Arc::clone(&columns.units));
+        Self { values: vec![one; width * (months + 1)], width, unit_months, units }
     }
 
     fn at(&mut self, fund: Option<usize>, month: usize) -> &mut N {
@@ -148,16 +163,29 @@ impl<L: Lanes> Market<L> {
                 |month, at| path[[month, at]],
                 |fund, month, value| *self.at(fund, month).lane_mut(lane) = value,
             );
+            columns.units.fill(
+                path.nrows() - 1,
+                &|month, at| path[[month, at]],
+                |unit, month, own| {
+                    let UnitMonth { growth, invested, credited } =
+                        &mut self.unit_months[unit][month];
+                    *growth.lane_mut(lane) = own.growth;
+                    *invested.lane_mut(lane) = own.invested;
+                    *credited.lane_mut(lane) = own.credited;
+                },
+            );
         }
     }
 }
 
 impl Market<f64> {
-    /// The same for each of several contracts.
+    /// The same for each of several contracts, none of them index-linked.
     pub(super) fn abreast(&self) -> Market<Abreast> {
         Market {
             values: self.values.iter().map(|&value| value.into()).collect(),
             width: self.width,
+            unit_months: Vec::new(),
+            units: Arc::default(),
         }
     }
 }
@@ -174,12 +202,31 @@ impl Market<Recorded> {
                 |fund| value.named_for("growth", fund),
             );
         });
-
+        columns
+            .units
+            .fill(set.months(), &read, |unit, month, own| market.unit_months[unit][month] = own);
         market
     }
 }
 
 impl<N> Market<N> {
+    /// The places of a segment's first term and of its renewals.
+    pub(super) fn units_of(&self, segment: &Segment) -> [usize; 2] {
+        self.units.of(segment)
+    }
+
+    /// What each month from this one does to the segment that has these.
+    #[inline(always)]
+    pub(super) fn segment(
+        &self,
+        [first, later]: [usize; 2],
+        month: usize,
+    ) -> impl Iterator<Item = &UnitMonth<N>> {
+        let (first, later) = (&self.unit_months[first], &self.unit_months[later]);
+        let gone = first.len().min(month - 1);
+        first[gone..].iter().chain(&later[month - 1 - gone..])
+    }
+
     /// A year's discount at the 10-year yield.
     #[inline(always)]
     pub(super) fn annuity_discount(&self, month: usize) -> &N {

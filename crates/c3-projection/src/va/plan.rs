@@ -94,10 +94,8 @@ impl<'a, R: Scalar> Plan<'a, R> {
         let Policy { block, contract, .. } = policy;
         let last = block.last_month(contract, horizon);
         let stated = policy.detail("opening_charge", |its| its.opening_charge).map(Charge::Amount);
-        let (mut lapses, mut opening_charge) = (
-            Lapses::new(&policy),
-            stated.unwrap_or_else(|| surrender_charge(&policy, 1, (0, policy.premium()))),
-        );
+        let (mut lapses, mut opening_charge) =
+            (Lapses::new(&policy), stated.unwrap_or_else(|| charges::opening_charge(&policy)));
         let pays = match policy.benefit {
             Some(&Benefit::Accumulation { renews, .. }) => Pays::Accumulation { renews },
             Some(&Benefit::Income { certain_years, .. }) => {
@@ -340,7 +338,7 @@ impl Block {
         let policy = Policy::new(self, contract);
         let charge = match policy.benefit {
             Some(Benefit::Payout { .. }) => Plan::<f64>::new(self, contract, 1).opening_charge,
-            _ => surrender_charge(&policy, 1, (0, contract.premium)),
+            _ => charges::opening_charge(&policy),
         };
         contract.account() - charge.on(contract.account()).unwrap_or(0.0)
     }

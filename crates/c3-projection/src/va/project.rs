@@ -146,7 +146,9 @@ impl Kernel for Request<'_> {
 
         let cells = self.totaling.pools().cells();
         let vectors = self.set.count().div_ceil(L::COUNT);
-        let vector_bytes = cells.len() * (self.set.months() + 1) * size_of::<Row<L>>();
+        let columns = Columns::new(self.block, &self.block.contracts, self.set.series());
+        let vector_bytes = cells.len() * (self.set.months() + 1) * size_of::<Row<L>>()
+            + columns.index_linked_size(self.set.months()) * size_of::<L>() / 2;
         // Smaller batches where that is what it takes to keep every thread busy to the end.
         let batches_wanted = (16 * rayon::current_num_threads()).div_ceil(chunks.len());
         let per_batch = (BATCH / L::COUNT).min(BATCH_BYTES / vector_bytes.max(1));
@@ -154,7 +156,7 @@ impl Kernel for Request<'_> {
         let batches = vectors.div_ceil(per_batch);
 
         let job = Job {
-            columns: Columns::new(self.block, &self.block.contracts, self.set.series()),
+            columns,
             batches: (0..batches).map(|_| Mutex::default()).collect(),
             request: self,
             zero,

@@ -93,7 +93,8 @@ impl Kernel for Contributions<'_> {
             }
             (Market::new(zero, &columns, &paths), weights, positions.len())
         };
-        let vector_bytes = self.block.segments.len() * (months + 1) * size_of::<Row<L>>();
+        let vector_bytes = self.block.segments.len() * (months + 1) * size_of::<Row<L>>()
+            + columns.index_linked_size(months) * size_of::<L>() / 2;
         let mut totals = vec![0.0; self.contracts.len()];
         for positions in positions.chunks(L::COUNT * (WEIGHT_BYTES / vector_bytes.max(1)).max(1)) {
             let vectors: Vec<_> = positions.par_chunks(L::COUNT).map(vector).collect();

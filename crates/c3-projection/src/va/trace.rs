@@ -240,7 +240,7 @@ impl Tracer<'_> {
         zero.vectorized(
             #[inline(always)]
             || {
-                let mut walk = Walk::open(zero, &plan, Traces(&mut traced, 0));
+                let mut walk = Walk::open(zero, &plan, market, Traces(&mut traced, 0));
                 walk.advance(
                     last,
                     market,

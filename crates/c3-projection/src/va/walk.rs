@@ -156,6 +156,7 @@ impl<'a, N: Number> Walk<'a, N> {
     pub(super) fn open(
         zero: N,
         plan: &'a Plan<'a, N::Scalar>,
+        market: &Market<N>,
         mut observer: impl Observer<N>,
     ) -> Self {
         let (trunk, mut branches) =
@@ -168,7 +169,7 @@ impl<'a, N: Number> Walk<'a, N> {
             plan,
             schedules: &plan.schedules,
             months: &plan.months,
-            mix: plan.funds.open(zero),
+            mix: plan.funds.open(zero, &plan.policy, market),
             branches,
         }
     }
@@ -208,7 +209,7 @@ impl<'a, N: Number> Walk<'a, N> {
             }
             let funds = &mut funds[..schedule.months().len()];
             let months = Months { growth: market.growth(schedule.months()), due: dues, funds };
-            plan.funds.advance(&mut self.mix, months, S::ROLLS_FORWARD);
+            plan.funds.advance(&mut self.mix, months, (market, month), S::ROLLS_FORWARD);
             for branch in &mut self.branches {
                 branch.project(&Stretch { plan, schedule, market, funds, place }, sink);
             }

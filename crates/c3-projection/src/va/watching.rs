@@ -111,7 +111,7 @@ impl Kernel for Watching<'_, '_> {
             zero.vectorized(
                 #[inline(always)]
                 || {
-                    let mut walk = Walk::open(zero, &plan, Costs(target, &mut [zero; 2]));
+                    let mut walk = Walk::open(zero, &plan, &market, Costs(target, &mut [zero; 2]));
                     for month in 0..=plan.last_month() {
                         let mut costs = [zero; 2];
                         walk.advance(

@@ -258,12 +258,7 @@ fn as_issued(contract: &Contract) -> Contract {
     Contract {
         months_in_force: 0,
         premium: 1.0,
-        holdings: contract
-            .holdings
-            .iter()
-            .take(1)
-            .map(|holding| Holding { value: 1.0, ..*holding })
-            .collect(),
+        holdings: [Holding { fund: 0, value: 1.0 }].into(),
         living: Bases { base: 1.0, rollup_base: 1.0 },
         withdrawal_balance: 1.0,
         details: Some(Box::new(Details { joint, own, ..Details::default() })),

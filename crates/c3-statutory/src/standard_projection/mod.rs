@@ -95,6 +95,7 @@ impl StandardProjection {
             while_withdrawing: self.surrenders_while_withdrawing,
             years_without_charges: 3,
             after_accumulation: Some(self.surrenders_after_accumulation),
+            index_linked: self.index_linked_surrenders,
             caps: is_403b.then(|| self.plans_403b.surrenders.clone()),
         };
         let [first, later, usual, late] = self.annuitizations.clone();

@@ -50,6 +50,8 @@ pub struct StandardProjection {
     pub utilization: [f64; 2],
     /// In the charge period, the year after, and later.
     pub surrenders: [MoneynessTable; 3],
+    /// The same for an index-linked contract with no living benefit, if the edition has its own for them.
+    pub index_linked_surrenders: Option<[f64; 3]>,
     pub death_benefit_weight: f64,
     pub accumulation_weight: f64,
     pub surrenders_while_withdrawing: f64,
@@ -133,6 +135,7 @@ impl StandardProjection {
             utilization: [0.9, 0.7],
             // Section 6.C.6 and Table 6.3.
             surrenders: by_moneyness(surrenders),
+            index_linked_surrenders: (!is_2024).then_some([0.03, 0.6, 0.15]),
             death_benefit_weight: 0.75,
             accumulation_weight: 1.5,
             surrenders_while_withdrawing: 0.6,

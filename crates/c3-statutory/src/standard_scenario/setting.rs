@@ -101,6 +101,7 @@ impl StandardScenario {
             while_withdrawing: 1.0,
             years_without_charges: 0,
             after_accumulation: None,
+            index_linked: None,
             caps: None,
         };
         let elections = PrescribedElections {

@@ -59,6 +59,11 @@ impl Review {
             }
             _ => {}
         }
+        // Section 6.C.6.f.
+        let is_bare = policy.benefit.is_none() && !contract.index_segments().is_empty();
+        if let Some(rates) = lapses.index_linked.filter(|_| is_bare) {
+            lapse_limits = [rates[period].monthly().min(lapse_limits[1]); 2];
+        }
         let death = product.death_benefit.as_ref().filter(|_| lapses.death_weight.is_some());
         let hybrid = product.living_rider().filter(|_| policy.is_hybrid());
         Self {
@@ -263,6 +268,7 @@ mod tests {
             while_withdrawing: 1.0,
             years_without_charges: 0,
             after_accumulation: Some(0.5),
+            index_linked: None,
             caps: None,
         };
         let elections = PrescribedElections {

@@ -59,6 +59,20 @@ pub(in crate::va) fn surrender_charge<R: Scalar>(
     }
 }
 
+/// The account's excess over the cash value at the valuation date. That leaves out any rate adjustment on
+/// index-linked segments whose bonds are at book value (VM-21 section 1.D.1).
+pub(in crate::va) fn opening_charge<R: Scalar>(policy: &Policy<'_>) -> Charge<R> {
+    let (charge, contract) = (surrender_charge(policy, 1, (0, policy.premium())), policy.contract);
+    let adjustment: f64 = contract.index_segments().iter().map(|one| one.rate_adjustment).sum();
+    if adjustment == 0.0 {
+        return charge;
+    }
+    let adjustment = R::input("rate_adjustment", adjustment);
+    Charge::Amount(
+        adjustment + charge.on(R::from(contract.account()) - adjustment).unwrap_or(0.0.into()),
+    )
+}
+
 /// The contract fee, where the account after the other fees is too small for it to be waived.
 #[inline(always)]
 pub(in crate::va) fn unless_waived<N: Number>(policy: &Policy<'_>, fee: N, account: N) -> N {

@@ -8,6 +8,7 @@
 use crate::number::{Number, Scalar};
 use crate::simd::prefetch;
 use crate::va::flows::{Flow, Movement, Observer};
+use crate::va::market::Market;
 use crate::va::model::Holding;
 use crate::va::policy::Policy;
 use crate::va::schedule::Due;
@@ -33,6 +34,8 @@ pub(in crate::va) struct Funds<R> {
     has_expected_revenue: bool,
     /// Whether premiums follow the target weights, and not the funds' present ones.
     has_targets: bool,
+    /// The opening value of each index-linked segment.
+    segments: Vec<R>,
     pub(in crate::va) opening_account: R,
 }
 
@@ -42,6 +45,8 @@ const GROUP: usize = 4;
 /// A contract's untouched funds under some scenarios, and 1 over their sum.
 pub(in crate::va) struct Mix<N> {
     values: Vec<N>,
+    /// Each index-linked segment, with its places in the market.
+    segments: Vec<(N, [usize; 2])>,
     per_dollar: N,
 }
 
@@ -63,6 +68,8 @@ pub(in crate::va) struct FundMonth<N> {
     expected_revenue: N,
     /// The fixed accounts at its start and its end.
     fixed: [N; 2],
+    /// What the insurer invests of the index-linked segments, and what it credits them beyond its options' gains.
+    indexed: [N; 2],
     /// Their sum at its start and their gain, worked out fund by fund as a check.
     checked: [N; 2],
 }
@@ -82,6 +89,7 @@ impl<N: Copy> FundMonth<N> {
             revenue: at,
             expected_revenue: at,
             fixed: [at; 2],
+            indexed: [at; 2],
             checked: [at; 2],
         }
     }
@@ -110,6 +118,7 @@ impl<R: Scalar> Funds<R> {
             has_fixed: false,
             has_expected_revenue: false,
             has_targets: !targets.is_empty(),
+            segments: Vec::new(),
             opening_account: 0.0.into(),
         };
         for fund in all {
@@ -134,6 +143,11 @@ impl<R: Scalar> Funds<R> {
             funds.has_fixed |= terms.is_fixed();
             funds.has_expected_revenue |= terms.expected_revenue_share > 0.0;
         }
+        for (key, segment) in (1..).zip(policy.contract.index_segments()) {
+            let value = R::entry("segment_value", key, segment.value);
+            funds.opening_account = funds.opening_account + value;
+            funds.segments.push(value);
+        }
         for fund in funds.held.iter_mut().filter(|_| targets.is_empty()) {
             fund.target_weight = fund.opening_value / funds.opening_account;
         }
@@ -141,17 +155,31 @@ impl<R: Scalar> Funds<R> {
     }
 
     pub(in crate::va) fn shape(&self) -> Shape {
-        Shape::FUND_TERMS.when(self.has_fixed || self.has_expected_revenue)
+        Shape::FUND_TERMS.when(self.has_terms()).with(Shape::RARE.when(!self.segments.is_empty()))
+    }
+
+    #[inline(always)]
+    fn has_terms(&self) -> bool {
+        self.has_fixed || self.has_expected_revenue
     }
 
     /// The untouched funds at the valuation date.
     #[inline(always)]
-    pub(in crate::va) fn open<N: Number<Scalar = R>>(&self, zero: N) -> Mix<N> {
+    pub(in crate::va) fn open<N: Number<Scalar = R>>(
+        &self,
+        zero: N,
+        policy: &Policy<'_>,
+        market: &Market<N>,
+    ) -> Mix<N> {
         let mut values = Vec::with_capacity(self.held.len());
         for fund in &self.held {
             values.push(zero.splat(fund.opening_value));
         }
-        Mix { values, per_dollar: zero.splat(per_dollar(self.opening_account)) }
+        let mut segments = Vec::with_capacity(self.segments.len());
+        for (&value, segment) in self.segments.iter().zip(policy.contract.index_segments()) {
+            segments.push((zero.splat(value), market.units_of(segment)));
+        }
+        Mix { values, segments, per_dollar: zero.splat(per_dollar(self.opening_account)) }
     }
 
     #[inline(always)]
@@ -182,9 +210,61 @@ impl<R: Scalar> Funds<R> {
         prefetch(&mix.values);
     }
 
-    /// Takes the untouched funds through some months. `is_checked` asks for their gain as well.
-    #[inline(never)]
+    /// Takes the untouched funds through some months from `first`. `is_checked` asks for their gain as well.
+    #[inline(always)]
     pub(in crate::va) fn advance<N: Number<Scalar = R>>(
+        &self,
+        mix: &mut Mix<N>,
+        Months { growth, due, funds }: Months<'_, N>,
+        (market, first): (&Market<N>, usize),
+        is_checked: bool,
+    ) {
+        let opening = mix.per_dollar;
+        self.advance_funds(mix, Months { growth, due, funds }, is_checked);
+        if !self.segments.is_empty() {
+            Self::add_segments(mix, funds, (market, first), opening, is_checked);
+        }
+    }
+
+    /// Adds the index-linked segments to the funds of each month. A contract that has any is never rebalanced.
+    #[inline(never)]
+    fn add_segments<N: Number<Scalar = R>>(
+        mix: &mut Mix<N>,
+        months: &mut [FundMonth<N>],
+        (market, first): (&Market<N>, usize),
+        mut inverse: N,
+        is_checked: bool,
+    ) {
+        inverse.vectorized(
+            #[inline(always)]
+            || {
+                for month in months.iter_mut() {
+                    month.indexed = [inverse.zero(); 2];
+                }
+                for (at, (value, units)) in mix.segments.iter_mut().enumerate() {
+                    for (month, unit) in months.iter_mut().zip(market.segment(*units, first)) {
+                        let (before, [invested, credited]) = (*value, month.indexed);
+                        *value = (before * unit.growth).named_for("untouched_segment", at + 1);
+                        month.sum = month.sum + *value;
+                        month.indexed =
+                            [invested + before * unit.invested, credited + before * unit.credited];
+                        if is_checked {
+                            let gain = before * (unit.growth - before.constant(1.0));
+                            month.checked = [month.checked[0] + before, month.checked[1] + gain];
+                        }
+                    }
+                }
+                for month in months {
+                    (month.sum, month.per_dollar) = (month.sum.named("all_untouched"), inverse);
+                    inverse = per_dollar(month.sum);
+                }
+                mix.per_dollar = inverse;
+            },
+        );
+    }
+
+    #[inline(never)]
+    fn advance_funds<N: Number<Scalar = R>>(
         &self,
         mix: &mut Mix<N>,
         mut months: Months<'_, N>,
@@ -219,8 +299,7 @@ impl<R: Scalar> Funds<R> {
         months: &mut Months<'_, N>,
         is_checked: bool,
     ) {
-        let (is_last, has_terms) =
-            (first + SIZE == self.held.len(), self.shape() == Shape::FUND_TERMS);
+        let (is_last, has_terms) = (first + SIZE == self.held.len(), self.has_terms());
         match (first == 0 && is_last && !is_checked, has_terms) {
             (true, false) => self.group::<N, SIZE>(0, mix, months, [true, false, false]),
             (true, true) => self.group::<N, SIZE>(0, mix, months, [true, true, false]),
@@ -316,6 +395,10 @@ impl<R: Scalar> Funds<R> {
         observer.record_each(Flow::RevenueShare, in_all, month.revenue);
         if shape.has(Shape::FUND_TERMS, self.has_expected_revenue) {
             observer.record_each(Flow::ExpectedRevenueShare, in_all, month.expected_revenue);
+        }
+        if shape.has(Shape::RARE, !self.segments.is_empty()) {
+            observer.record_each(Flow::FixedInvested, in_all, month.indexed[0]);
+            observer.record_each(Flow::InterestCredited, in_all, month.indexed[1]);
         }
         if !shape.has(Shape::FUND_TERMS, self.has_fixed) {
             return state.account;

@@ -1,6 +1,6 @@
 //! The contracts in force, with all that is needed to project them.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use c3_scenarios::{Series, Tenor};
 use rayon::prelude::*;
@@ -11,6 +11,7 @@ use super::lives::annuitant_deaths;
 use super::product::Product;
 use super::rider::{Benefit, Wait};
 use crate::CalendarMonth;
+use crate::index_linked::Strategy;
 
 /// The contracts of one product in one model segment. Flows are totaled by cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -76,11 +77,21 @@ impl Block {
         self.contracts.iter().map(Contract::cell).collect::<BTreeSet<_>>().into_iter().collect()
     }
 
+    /// The index-linked strategies that have segments, by name.
+    pub fn strategies(&self) -> Vec<&Strategy> {
+        let segments = self.contracts.iter().flat_map(Contract::index_segments);
+        let by_name = segments.map(|segment| (&segment.strategy.name, &*segment.strategy));
+        let mut known = BTreeMap::new();
+        known.extend(by_name);
+        known.into_values().collect()
+    }
+
     /// The series that a projection of these contracts reads.
     pub fn series(&self) -> Vec<Series> {
         let held =
             self.funds.iter().zip(self.funds_held(&self.contracts)).filter(|&(_, held)| held);
         let mut series: BTreeSet<Series> = held.flat_map(|(fund, _)| fund.series()).collect();
+        series.extend(self.strategies().into_iter().flat_map(Strategy::series));
         if self.has_income_benefits(&self.contracts) {
             series.insert(Series::Yield(Tenor::Years10));
         }

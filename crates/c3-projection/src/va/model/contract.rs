@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::fund::Fund;
 use super::term::Term;
+use crate::index_linked::Segment;
 use crate::mortality::Sex;
 
 /// A withdrawal start age that nobody reaches.
@@ -83,6 +84,8 @@ pub struct RiderDetails {
 /// What most contracts do without.
 #[derive(Debug, Clone, PartialEq, Default)]
 pub struct Details {
+    /// Its index-linked segments, which are part of its account.
+    pub index_segments: Vec<Segment>,
     /// A second life. The contract goes on until both have died.
     pub joint: Option<Life>,
     /// Its own fees and rates, by [`Term::own`].
@@ -163,7 +166,13 @@ impl Contract {
 
     /// The account value.
     pub fn account(&self) -> f64 {
-        self.holdings.iter().fold(0.0, |sum, holding| sum + holding.value)
+        let funds = self.holdings.iter().fold(0.0, |sum, holding| sum + holding.value);
+        self.index_segments().iter().fold(funds, |sum, segment| sum + segment.value)
+    }
+
+    /// Its index-linked segments.
+    pub fn index_segments(&self) -> &[Segment] {
+        self.details.as_ref().map_or(&[], |details| &details.index_segments)
     }
 
     /// The share of the account that is in the separate account.

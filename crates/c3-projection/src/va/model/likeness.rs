@@ -58,6 +58,7 @@ impl Block {
             (one.months_to_maturity, is_paid_up, self.benefit_type(one), one.details().outline())
         };
         a.likeness() == b.likeness()
+            && a.index_segments().is_empty()
             && (has_room(a) && has_room(b) || funds(a) == funds(b))
             && outline(a) == outline(b)
     }

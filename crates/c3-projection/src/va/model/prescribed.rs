@@ -38,6 +38,8 @@ pub struct PrescribedLapses {
     pub years_without_charges: u32,
     /// The rate in the year after an accumulation benefit has ended.
     pub after_accumulation: Option<f64>,
+    /// The three rates of an index-linked contract that has no living benefit, whatever its moneyness.
+    pub index_linked: Option<[f64; 3]>,
     /// Caps on the three tables, by age.
     pub caps: Option<[Steps; 3]>,
 }

@@ -7,6 +7,7 @@ mod assets;
 mod draft;
 mod findings;
 mod flat_toml;
+mod index_linked;
 mod keys;
 pub mod limits;
 mod mortality;

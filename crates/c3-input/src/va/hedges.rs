@@ -105,13 +105,13 @@ impl<'a> HedgeKeys<'a> {
 }
 
 /// The yield that a key names, or else the one-year.
-pub(super) fn read_tenor(section: &Section<'_>, key: &'static str) -> Tenor {
+pub(crate) fn read_tenor(section: &Section<'_>, key: &'static str) -> Tenor {
     let names = Tenor::ALL.map(|tenor| Series::Yield(tenor).to_string());
     let yields: Vec<(&str, Tenor)> = names.iter().map(String::as_str).zip(Tenor::ALL).collect();
     section.get(key).and_then(|item| item.one_of(&yields)).unwrap_or(Tenor::Years1)
 }
 
-pub(super) fn index_named(name: &str, item: &Item<'_>) -> Series {
+pub(crate) fn index_named(name: &str, item: &Item<'_>) -> Series {
     let index = Series::named(name);
     if matches!(index, Series::Yield(_)) {
         item.fault("this is a yield, not an index");

@@ -23,6 +23,7 @@ use c3_statutory::{Rule, Settings};
 use jiff::civil::Date;
 
 pub(crate) use assumptions::read_moneyness_table;
+pub(crate) use hedges::{index_named, read_tenor};
 pub(crate) use rules::{PHASE_IN, phase_in};
 pub(crate) use terms::FREQUENCY;
 pub use terms::OwnColumn;
@@ -30,6 +31,7 @@ pub use terms::OwnColumn;
 pub(crate) use year_end::YearEndKeys;
 
 use crate::findings::{BadInput, Findings};
+use crate::index_linked::{self, IndexLinked};
 use crate::keys::{Section, Spec, keys, read_toml};
 use crate::scenarios::check_prescribed;
 use crate::{limits, month_of};
@@ -40,12 +42,13 @@ use products::Catalog;
 /// The keys at the top of a valuation file that are for variable annuities.
 pub(crate) const KEYS: Spec = keys! {
     "inforce": inforce::KEYS, Else("required for variable annuities"), "The contracts" => Inforce;
-    "funds": Named(&Either(&[funds::VARIABLE, funds::FIXED])), Else("for variable annuities, required without `fund_map`"), "The funds" => Products;
+    "funds": Named(&Either(&[funds::VARIABLE, funds::FIXED])), Else("for variable annuities, required without `fund_map` or `index_linked`"), "The funds" => Products;
     "fund_map": crate::table::TableFile::PATH_OR_KEYS, Else("none"), "A table with a row for each further fund" => Products;
     "plans": Named(&products::PLAN), Else("none"), "The base contracts" => Products;
     "death_riders": Named(&products::DEATH_RIDER), Else("none"), "The GMDBs that a contract may have" => Products;
     "living_riders": Named(&products::LIVING_RIDER), Else("none"), "The living benefits that a contract may have" => Products;
     "products": Named(&products::KEYS), Else("for variable annuities, required without `plans`"), "Plans that each have their riders" => Products;
+    "index_linked": index_linked::KEYS, Else("none"), "The index segments of RILAs" => Assumptions;
     "assumptions": assumptions::KEYS, Else("each product's own"), "The company's assumptions for variable annuities" => Assumptions;
     "earned_spread": Number(Q::YIELD), Is(0.0), "For variable annuities, what the general account earns, or pays, over the one-year Treasury yield" => Assumptions;
     "general_account": crate::assets::BACKING, Else("`earned_spread`"), "The assets behind the variable annuities" => Assumptions;
@@ -65,6 +68,7 @@ pub(crate) struct Reading<'a> {
     of_all_funds: Vec<Series>,
     settings: Settings,
     hedges: Vec<HedgeKeys<'a>>,
+    index_linked: Option<IndexLinked<'a>>,
 }
 
 fn empty_block(date: Date, catalog: &Catalog) -> Block {
@@ -85,7 +89,12 @@ impl<'a> Reading<'a> {
         tax_rate: f64,
     ) -> Self {
         let mut catalog = Catalog::read(top);
-        let inforce = top.need("inforce").and_then(|item| InforceFile::new(&item.section()));
+        let mut inforce = top.need("inforce").and_then(|item| InforceFile::new(&item.section()));
+        let index_linked =
+            top.get("index_linked").map(|item| IndexLinked::read(item, &rules, date));
+        if let Some(file) = &mut inforce {
+            file.index_segments = index_linked.as_ref().map(IndexLinked::by_contract);
+        }
         if let Some(file) = inforce.as_ref().filter(|_| top.has("plans")) {
             catalog.combine(top, file.combinations(&catalog, top.findings()));
         }
@@ -110,8 +119,12 @@ impl<'a> Reading<'a> {
             let held = block.as_ref().map_or(of_all_funds.clone(), Block::series);
             hedging::read_hedging(top, &item, &catalog, &held, &settings.hedges)
         });
+        if let Some((linked, block)) = index_linked.as_ref().zip(block.as_ref()) {
+            linked.check(top, block, &settings);
+        }
         Self {
             block,
+            index_linked,
             groupings: groupings.unwrap_or_default(),
             is_sound: top.findings().fault_count() == 0,
             of_all_funds,
@@ -140,6 +153,7 @@ impl<'a> Reading<'a> {
             &self.settings;
         backing.is_some()
             || !hedges.is_empty()
+            || self.index_linked.is_some()
             || self.settings.hedging.is_some()
             || standard_scenarios.iter().any(Option::is_some)
             || standard_projection.is_some()
@@ -155,7 +169,8 @@ impl<'a> Reading<'a> {
     }
 
     pub(crate) fn finish(self, top: &Section<'_>, scenarios: &ScenarioSet) -> Option<Annuities> {
-        let (block, mut settings) = (self.block?, self.settings);
+        let (mut block, mut settings) = (self.block?, self.settings);
+        self.index_linked.inspect(|linked| linked.revalue(&mut block, scenarios));
         settings.hedges =
             self.hedges.into_iter().map(|keys| keys.finish(&block.segments, scenarios)).collect();
         rules::check_settings(top, &settings, &block, scenarios.months());

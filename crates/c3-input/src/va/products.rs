@@ -124,7 +124,10 @@ impl Catalog {
             let item = if top.has(unless) { top.get(key) } else { top.need(key) };
             item.map(|item| item.section().entries()).unwrap_or_default()
         };
-        let mut funds = read_funds(named("funds", "fund_map"));
+        let mut funds = read_funds(named(
+            "funds",
+            if top.has("index_linked") { "index_linked" } else { "fund_map" },
+        ));
         top.get("fund_map").and_then(|item| add_fund_map(&item, &mut funds));
         let mut catalog = Self {
             funds,

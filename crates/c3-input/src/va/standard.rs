@@ -73,6 +73,7 @@ pub(super) const PROJECTION: Spec = keys! {
         }, Else("prescribed"), "The factors with any living benefit, with only a growing GMDB, and otherwise";
     }, Else("prescribed"), "The factors Fx";
     "surrenders": keys! {
+        "index_linked": List(&Number(Q::SHARE)), Else("prescribed from the 2026 edition"), "The three periods' rates for an index-linked contract with no living benefit";
         ..: MONEYNESS;
         "in_charge_period first_year_after later": SHARES, Else("prescribed"), "The rate in each band, for that period";
         "death_benefit_weight accumulation_weight": Number(Q::MULTIPLE), Else("prescribed"), "The weight of a GMDB's or a GMAB's GAPV in the in-the-moneyness";
@@ -234,6 +235,9 @@ pub(super) fn read_standard_projection(
     let periods = ["in_charge_period", "first_year_after", "later"];
     let keys = section.section("surrenders");
     replace_tables(&keys, periods, &mut t.surrenders);
+    if keys.get("index_linked").is_some() {
+        keys.replace_list("index_linked", t.index_linked_surrenders.get_or_insert_default());
+    }
     keys.replace([
         ("death_benefit_weight", &mut t.death_benefit_weight),
         ("accumulation_weight", &mut t.accumulation_weight),

@@ -114,7 +114,10 @@ impl Columns {
                 ),
             );
         }
-        if strays.is_empty() && columns.funds.iter().all(Vec::is_empty) {
+        if strays.is_empty()
+            && file.index_segments.is_none()
+            && columns.funds.iter().all(Vec::is_empty)
+        {
             table.header_fault(
                 &format!("{prefix}NAME"),
                 "no column holds the value of any fund in [funds]",

@@ -1,7 +1,9 @@
 //! One row of the in-force file, held against its product.
 
 use std::cell::RefCell;
+use std::collections::HashMap;
 
+use c3_projection::index_linked::Segment;
 use c3_projection::mortality::Sex;
 use c3_projection::va::{
     Bases, Benefit, Block, ChargeBasis, Contract, Details, Holding, Life, Product, Rider,
@@ -31,6 +33,7 @@ pub(super) struct Reader<'a> {
     /// How far below 0 a fund may be, and be taken as empty.
     negative_tolerance: f64,
     held: RefCell<Vec<Holding>>,
+    index_segments: Option<&'a HashMap<String, Vec<Segment>>>,
     /// In the order in which they were met.
     pub(super) segments: RefCell<Vec<String>>,
 }
@@ -44,7 +47,7 @@ impl<'a> Reader<'a> {
         table: &mut Table<'_>,
         catalog: &'a Catalog,
         date: Option<Date>,
-        file: &InforceFile,
+        file: &'a InforceFile,
     ) -> Self {
         Self {
             products: ProductColumns::find(table, catalog),
@@ -55,6 +58,7 @@ impl<'a> Reader<'a> {
             ages: file.ages,
             negative_tolerance: file.negative_tolerance,
             held: RefCell::default(),
+            index_segments: file.index_segments.as_ref(),
             segments: RefCell::default(),
         }
     }
@@ -82,7 +86,15 @@ impl<'a> Reader<'a> {
         );
         let (living, living_details) =
             self.rider(row, &columns.living, product, product.and_then(Product::living_rider));
+        let id = row.needed(columns.id, row.text(columns.id)).unwrap_or_default().into_owned();
+        let index_segments =
+            self.index_segments.and_then(|all| all.get(&id)).cloned().unwrap_or_default();
+        let holdings = self.holdings(row, !index_segments.is_empty());
+        if self.index_segments.is_some() && index_segments.is_empty() && holdings.is_empty() {
+            row.doubt("have neither a fund nor an index segment, so their accounts are empty");
+        }
         let details = Details {
+            index_segments,
             joint: if columns.joint.is_blank(row) { None } else { life(&columns.joint) },
             own: self.own_terms(row, at),
             annual_premium: amount(columns.annual_premium).unwrap_or(0.0),
@@ -96,7 +108,7 @@ impl<'a> Reader<'a> {
             ..Details::default()
         };
         let mut contract = Contract {
-            id: row.needed(columns.id, row.text(columns.id)).unwrap_or_default().into_owned(),
+            id,
             product: at.unwrap_or_default(),
             segment: self.segment(row, at),
             life: first_life.unwrap_or(Life { sex: Sex::Male, issue_age: 0 }),
@@ -105,7 +117,7 @@ impl<'a> Reader<'a> {
             months_to_maturity: self.months_to_maturity(row, issued),
             count: amount(columns.count).unwrap_or(1.0),
             premium: amount(columns.premium.column).unwrap_or(0.0),
-            holdings: self.holdings(row),
+            holdings,
             death,
             living,
             withdrawal_balance: amount(columns.withdrawal_balance).unwrap_or(living.amount()),
@@ -163,7 +175,7 @@ impl<'a> Reader<'a> {
         value
     }
 
-    fn holdings(&self, row: &Row<'_>) -> Box<[Holding]> {
+    fn holdings(&self, row: &Row<'_>, has_segments: bool) -> Box<[Holding]> {
         let holding = |(fund, columns): (usize, &Vec<Column>)| {
             let value = columns.iter().fold(0.0, |sum, &column| sum + self.balance(row, column));
             (value != 0.0).then_some(Holding { fund, value })
@@ -172,7 +184,9 @@ impl<'a> Reader<'a> {
         let mut held = self.held.borrow_mut();
         held.clear();
         held.extend(self.columns.funds.iter().enumerate().filter_map(holding));
-        if let Some(column) = self.columns.total_account {
+        if has_segments && self.columns.total_account.is_some() {
+            row.doubt("have index segments, whose values are computed, so their `total_account` is not checked");
+        } else if let Some(column) = self.columns.total_account {
             let total = self.balance(row, column);
             let funds = held.iter().fold(0.0, |sum, holding| sum + holding.value);
             // Each may have been rounded to the dollar.

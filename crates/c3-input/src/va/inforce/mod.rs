@@ -8,9 +8,10 @@ mod plans;
 mod starts;
 mod transactions;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
 
 use c3_model::Grouping;
+use c3_projection::index_linked::Segment;
 use c3_projection::va::{ChargeBasis, Contract};
 use jiff::civil::Date;
 use rayon::prelude::*;
@@ -61,6 +62,8 @@ pub(crate) struct InforceFile {
     group_by: Vec<String>,
     transactions: Option<TableFile>,
     past_premiums: Option<TableFile>,
+    /// By contract, where the valuation has any.
+    pub(crate) index_segments: Option<HashMap<String, Vec<Segment>>>,
 }
 
 /// What the file holds.
@@ -177,6 +180,7 @@ impl InforceFile {
             group_by,
             transactions,
             past_premiums,
+            index_segments: None,
         })
     }
 

@@ -5,6 +5,7 @@ import company
 import estimate
 import generator
 import hedging
+import index_linked
 import phase1
 import reading
 import scale
@@ -16,6 +17,7 @@ if __name__ == "__main__":
         speed,
         company,
         hedging,
+        index_linked,
         against_peers,
         generator,
         scale,

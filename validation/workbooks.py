@@ -136,6 +136,9 @@ def main() -> int:
         scratch = Path(name)
         todo = [check for case in cases for check in checks(*case, scratch)]
         todo.append(Check("hedging-block", ROOT / "configs" / "hedging", ["--scenario", "3"]))
+        for contract in ("R0001", "R0002", "R0003"):
+            arguments = ["--contract", contract, "--scenario", "3"]
+            todo.append(Check(contract, ROOT / "configs" / "index-linked", arguments))
         (scratch / "formulas").mkdir()
         for check in todo:
             explain(c3, check, scratch / "engine" / f"{check.name}.xlsx")

@@ -15,6 +15,7 @@ mod garbled;
 mod hedging;
 mod idle_inputs;
 mod idle_terms;
+mod index_linked;
 mod library;
 mod lifelib;
 mod mortality_files;

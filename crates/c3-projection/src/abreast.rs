@@ -1,10 +1,12 @@
-//! A number whose lanes are contracts, for the passes that have a single scenario.
+//! Numbers side by side that can stand wherever a single one does, as in a plan.
 //!
-//! The contracts must be alike in all but their amounts, so that they share every choice of a plan.
+//! Its lanes are contracts in the passes that have a single scenario, and scenarios in the pricing of options.
+//! They must share every choice that is made from a number's value.
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use crate::number::{Function, Number, Scalar};
+use crate::functions::{self, Function};
+use crate::number::{Number, Scalar};
 
 /// An amount of each of several contracts.
 #[derive(Clone, Copy, Default)]
@@ -16,7 +18,7 @@ impl Abreast {
 
     /// The compiler makes vector instructions of this loop.
     #[inline(always)]
-    fn by_lane(mut lane: impl FnMut(usize) -> f64) -> Self {
+    pub(crate) fn by_lane(mut lane: impl FnMut(usize) -> f64) -> Self {
         let mut all = [0.0; Self::COUNT];
         for (at, value) in all.iter_mut().enumerate() {
             *value = lane(at);
@@ -133,7 +135,23 @@ impl Scalar for Abreast {
     }
 
     fn apply(self, function: Function) -> Self {
-        Self::by_lane(|at| self.0[at].apply(function))
+        self.vectorized(
+            #[inline(always)]
+            || match function {
+                Function::Log => Self::by_lane(
+                    #[inline(always)]
+                    |at| functions::log(self.0[at]),
+                ),
+                Function::Exp => Self::by_lane(
+                    #[inline(always)]
+                    |at| functions::exp(self.0[at]),
+                ),
+                Function::Normal => Self::by_lane(
+                    #[inline(always)]
+                    |at| functions::normal(self.0[at]),
+                ),
+            },
+        )
     }
 
     fn value(self) -> f64 {

@@ -8,6 +8,7 @@ pub mod audit;
 mod calendar;
 pub mod credit;
 pub mod fixed;
+mod functions;
 pub mod hedging;
 pub mod index_linked;
 pub mod mortality;

@@ -6,6 +6,7 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use crate::Steps;
+use crate::functions::{self, Function};
 
 /// An amount under one scenario, or under several side by side.
 #[expect(missing_docs, reason = "the names say it")]
@@ -129,14 +130,6 @@ pub trait Number:
     }
 }
 
-/// The natural log, its inverse, and the standard normal distribution.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub enum Function {
-    Log,
-    Exp,
-    Normal,
-}
-
 /// An amount that does not depend on the scenario. Inputs enter through it by name, so that an
 /// audit can tell where each came from.
 pub trait Scalar: Number<Scalar = Self> + From<f64> {
@@ -242,9 +235,9 @@ impl Scalar for f64 {
     #[inline]
     fn apply(self, function: Function) -> f64 {
         match function {
-            Function::Log => libm::log(self),
-            Function::Exp => libm::exp(self),
-            Function::Normal => libm::erfc(-self * std::f64::consts::FRAC_1_SQRT_2) / 2.0,
+            Function::Log => functions::log(self),
+            Function::Exp => functions::exp(self),
+            Function::Normal => functions::normal(self),
         }
     }
 

@@ -1,7 +1,7 @@
 //! A finished recording: which cells are worth showing, and the formula of each.
 
 use super::tape::{Column, Id, Input, Node, Operation, Place, Sheet, Tape};
-use crate::number::Function;
+use crate::functions::Function;
 
 /// The most operands in a formula. Parts of a longer one move to the workings.
 const LONGEST: usize = 24;

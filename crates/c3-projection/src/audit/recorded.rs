@@ -3,7 +3,8 @@
 use std::ops::{Add, Div, Mul, Sub};
 
 use super::tape::{Id, Operation, Sheet, TAPE};
-use crate::number::{Function, Number, Scalar};
+use crate::functions::Function;
+use crate::number::{Number, Scalar};
 
 /// A number that remembers how it was worked out. A yes or no is 1 or 0.
 #[derive(Debug, Clone, Copy)]

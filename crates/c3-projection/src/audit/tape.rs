@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::collections::{BTreeMap, HashMap};
 
 use super::Audit;
-use crate::number::Function;
+use crate::functions::Function;
 
 /// A sheet with a row for each month.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -3,8 +3,8 @@
 use c3_scenarios::{Series, Tenor};
 
 use super::options::{Payoff, Priced, Quote};
-use super::terms::{Design, InterimForm, Protection, Rates, Segment, Strategy, Term};
-use crate::number::Function::{Exp, Log};
+use super::terms::{Budget, Design, InterimForm, Protection, Rates, Segment, Strategy, Term};
+use crate::functions::Function::{Exp, Log};
 use crate::number::Scalar;
 
 /// A budget buys no higher cap, trigger or participation than this. The insurer keeps the rest.
@@ -102,25 +102,27 @@ impl<R: Scalar> Setting<'_, R> {
         }
     }
 
-    /// The months until the index is next read for a credit.
+    /// The months between two readings of the index.
+    fn period(&self) -> usize {
+        if self.strategy.design == Design::AnnualLock { 12 } else { self.strategy.months() }
+    }
+
     fn months_to_reading(&self, months_left: usize) -> usize {
-        if self.strategy.design == Design::AnnualLock {
-            (months_left - 1) % 12 + 1
-        } else {
-            months_left
-        }
+        (months_left - 1) % self.period() + 1
     }
 
     fn price(&self, term: &Running<R>, month: usize) -> Priced<R> {
         let (index, months) = (&self.strategy.index, self.months_to_reading(term.months_left));
         let half_year = self.half_year(month, self.strategy.rate, term.months_left as f64 / 12.0);
+        // A skew that did not flatten with the term would soon price a spread above the most that it can pay.
+        let years = R::from(self.period() as f64 / 12.0);
         let quote = Quote {
             ratio: term.ratio,
             years: R::from(months as f64) / 12.0.into(),
             rate: (half_year.apply(Log) * 2.0.into()).worked("option_rate"),
             dividend_yield: self.input("dividend_yield", index.dividend_yield),
             volatility: self.input("volatility", index.volatility),
-            skew: (index.skew != 0.0).then(|| self.input("skew", index.skew)),
+            skew: (index.skew != 0.0).then(|| self.input("skew", index.skew) / years.sqrt()),
         };
         match self.strategy.design {
             Design::AnnualLock => term.payoff.price_locked(
@@ -179,14 +181,12 @@ impl<R: Scalar> Setting<'_, R> {
         if strategy.budget.is_none() {
             return self.start(self.stated(strategy.rates), month);
         }
-        let plain = Setting { strategy, key, columns, read: &|month, at| read(month, at).value() };
+        if !R::IS_RECORDED {
+            return self.start(self.declaring(self.rate_by_budget(month)), month);
+        }
         // A spreadsheet has no formula that solves.
-        let rate = plain.rate_by_budget(month);
-        let rate = if R::IS_RECORDED {
-            R::given(&format!("renewal_rate_{key}"), month, rate)
-        } else {
-            rate.into()
-        };
+        let plain = Setting { strategy, key, columns, read: &|month, at| read(month, at).value() };
+        let rate = R::given(&format!("renewal_rate_{key}"), month, plain.rate_by_budget(month));
         self.start(self.declaring(rate), month)
     }
 
@@ -226,16 +226,13 @@ impl<R: Scalar> Setting<'_, R> {
         let straight = one - term.option_cost * share;
         let interim_value = match strategy.interim_form {
             InterimForm::RateAdjusted => {
-                straight * ((one + term.opening_yield) / (one + reference)).pow(years) + sold
+                straight * power((one + term.opening_yield) / (one + reference), years) + sold
             }
             InterimForm::StraightLine => straight + sold,
-            InterimForm::DiscountedBase => one / (one + reference).pow(years) + sold,
-            InterimForm::ConstantYield => {
-                (one - term.option_cost).max(LEAST_VALUE.into()).pow(share) + sold
-            }
+            InterimForm::DiscountedBase => one / power(one + reference, years) + sold,
+            InterimForm::ConstantYield => power(one - term.option_cost, share) + sold,
             InterimForm::ProRata => {
-                let period =
-                    if strategy.design == Design::AnnualLock { 12 } else { strategy.months() };
+                let period = self.period();
                 let gone = R::from((period - self.months_to_reading(term.months_left)) as f64)
                     / (period as f64).into();
                 term.locked * (one + term.payoff.accrued(gone).credit(term.ratio))
@@ -267,31 +264,43 @@ pub(super) fn floored<R: Scalar>(value: R) -> R {
     value.max(LEAST_VALUE.into())
 }
 
-impl Setting<'_, f64> {
+/// Each lane may have its own base.
+fn power<R: Scalar>(base: R, exponent: R) -> R {
+    (floored(base).apply(Log) * exponent).apply(Exp)
+}
+
+impl<R: Scalar> Setting<'_, R> {
     /// The rate whose options cost the budget, and at least the guaranteed one.
-    fn rate_by_budget(&self, month: usize) -> f64 {
+    fn rate_by_budget(&self, month: usize) -> R {
         let Strategy { budget, minimum_rate, years, .. } = *self.strategy;
-        let Some(budget) = budget else { return minimum_rate };
-        let earned = budget
-            .earned_rate
-            .unwrap_or_else(|| self.term_yield(month, None) + budget.earned_spread);
-        let budget = 1.0
-            - libm::pow((1.0 + earned - budget.target_spread).max(LEAST_VALUE), -f64::from(years));
-        let excess = |rate: f64| self.start(self.declaring(rate), month).option_cost - budget;
+        let [zero, one, least, most, near] =
+            [0.0, 1.0, minimum_rate, HIGHEST_RATE, 1e-14].map(R::from);
+        let Some(Budget { earned_rate, earned_spread, target_spread }) = budget else {
+            return least;
+        };
+        let earned = earned_rate
+            .map_or_else(|| self.term_yield(month, None) + earned_spread.into(), R::from);
+        let budget = one - power(one + earned - target_spread.into(), (-f64::from(years)).into());
+        let excess = |rate: R| self.start(self.declaring(rate), month).option_cost - budget;
+        let size = |amount: R| amount.max(zero - amount);
         // The cost rises with the rate, and ever more slowly, so secants from below close in on it from below.
-        let (mut rate, mut gap, mut step) = (minimum_rate, excess(minimum_rate), 1e-3);
+        // A lane whose step is 0 stays as it is, however long the others take.
+        let (mut rate, mut gap) = (least, excess(least));
+        let mut step = R::from(1e-3).only(zero.exceeds(gap));
         for _ in 0..100 {
-            if gap > 0.0 && rate == minimum_rate || gap.abs() < 1e-15 || step == 0.0 {
+            let is_moving = size(step).is_positive();
+            if !R::any(is_moving) {
                 break;
             }
-            let next = (rate + step).clamp(minimum_rate, HIGHEST_RATE);
+            let next = (rate + step).max(least).min(most);
             let later = excess(next);
-            step = match (later - gap) / (next - rate) {
-                slope if slope > 0.0 => -later / slope,
-                _ if later < -1e-12 && next < HIGHEST_RATE => HIGHEST_RATE,
-                _ => 0.0,
-            };
-            (rate, gap) = (next, later);
+            let slope = (later - gap) / (next - rate);
+            let to_the_most = most
+                .only(zero.exceeds(later))
+                .only(most.exceeds(next))
+                .only(size(later).exceeds(1e-12.into()));
+            step = R::select(slope.is_positive(), zero - later / slope, to_the_most);
+            (rate, gap, step) = (next, later, step.only(is_moving).only(size(later).exceeds(near)));
         }
         rate
     }

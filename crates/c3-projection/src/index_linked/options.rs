@@ -1,7 +1,7 @@
 //! What a design credits, and the options that pay it. All is for each 1 of base.
 
 use super::terms::{Design, Protection, Rates};
-use crate::number::Function::{Exp, Log, Normal};
+use crate::functions::Function::{Exp, Log, Normal};
 use crate::number::Scalar;
 
 /// A return this near a boundary is on it, and so takes the better credit.
@@ -86,9 +86,8 @@ impl<R: Scalar> Strike<'_, R> {
         let density = || {
             (self.d1 * self.d1 * (-0.5).into()).apply(Exp) / R::from(std::f64::consts::TAU).sqrt()
         };
-        self.skew
-            .map_or(level, |skew| level + skew * index * density() * root)
-            .worked("digital_call")
+        let sloped = |skew: R| (level + skew * index * density() * root).min(discount);
+        self.skew.map_or(level, sloped).worked("digital_call")
     }
 }
 

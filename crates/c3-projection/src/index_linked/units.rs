@@ -73,6 +73,10 @@ impl Units {
         keys(segment).map(|key| self.places[&key])
     }
 
+    pub(crate) fn is_empty(&self) -> bool {
+        self.all.is_empty()
+    }
+
     /// Each one's months, within a horizon.
     pub(crate) fn lengths(&self, horizon: usize) -> impl Iterator<Item = usize> {
         self.all.iter().map(move |unit| {

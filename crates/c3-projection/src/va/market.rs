@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use c3_scenarios::{Path, ScenarioSet, Series, Tenor};
+use ndarray::{Array2, CowArray, Ix2};
 
 use super::model::{Block, Contract, Crediting, Fund, FundKind};
-use crate::abreast::Abreast;
+use crate::abreast::{Abreast, ByContract};
 use crate::audit::{Recorded, Sheet, enter};
 use crate::index_linked::{Segment, UnitMonth, Units};
 use crate::number::{Number, Scalar};
@@ -163,18 +164,28 @@ impl<L: Lanes> Market<L> {
                 |month, at| path[[month, at]],
                 |fund, month, value| *self.at(fund, month).lane_mut(lane) = value,
             );
-            columns.units.fill(
-                path.nrows() - 1,
-                &|month, at| path[[month, at]],
-                |unit, month, own| {
-                    let UnitMonth { growth, invested, credited } =
-                        &mut self.unit_months[unit][month];
-                    *growth.lane_mut(lane) = own.growth;
-                    *invested.lane_mut(lane) = own.invested;
-                    *credited.lane_mut(lane) = own.credited;
-                },
-            );
         }
+        if L::COUNT == 1 {
+            self.price(0, &paths[0].view().into());
+        } else if !self.units.is_empty() {
+            for first in (0..L::COUNT).step_by(Abreast::COUNT) {
+                let lanes =
+                    |at| Abreast::by_lane(|lane| paths[(first + lane).min(paths.len() - 1)][at]);
+                self.price(first, &Array2::from_shape_fn(paths[0].dim(), lanes).into());
+            }
+        }
+    }
+
+    /// Fills the index-linked units of the lanes from `first`, given as many scenarios as `R` holds.
+    fn price<R: Scalar + ByContract>(&mut self, first: usize, paths: &CowArray<'_, R, Ix2>) {
+        self.units.fill(paths.nrows() - 1, &|month, at| paths[[month, at]], |unit, month, own| {
+            let UnitMonth { growth, invested, credited } = &mut self.unit_months[unit][month];
+            for lane in 0..Abreast::COUNT.min(L::COUNT) {
+                *growth.lane_mut(first + lane) = own.growth.of(lane);
+                *invested.lane_mut(first + lane) = own.invested.of(lane);
+                *credited.lane_mut(first + lane) = own.credited.of(lane);
+            }
+        });
     }
 }
 

@@ -92,7 +92,7 @@ impl FlatToml {
         self.0.len() == other.0.len() && self.0.iter().all(|key| other.0.contains(key))
     }
 
-    /// The product, plan, rider or fund that a key belongs to, if this file lacks it.
+    /// The product, plan, rider, fund, strategy or index that a key belongs to, if this file lacks it.
     fn lacks_owner(&self, path: &[String]) -> bool {
         let length = match path {
             [first, _, ..]
@@ -102,6 +102,7 @@ impl FlatToml {
                 2
             }
             [first, second, _, ..] if first == "c3p1" && second == "products" => 3,
+            [first, second, _, _, ..] if first == "index_linked" && second != "segments" => 3,
             _ => return false,
         };
         self.0.iter().all(|(known, _)| known[..] != path[..length])

@@ -3,7 +3,7 @@
 mod segments;
 mod strategies;
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::PathBuf;
 
 use c3_projection::index_linked::Segment;
@@ -19,7 +19,7 @@ use crate::table::{Form, TableFile};
 pub(crate) const KEYS: Spec = keys! {
     # "Index-linked annuities", "[RILAs](index-linked.md) are contracts of the in-force file that have rows in the file of segments.";
     "segments": TableFile::PATH_OR_KEYS, Required, "A file with a row for each index segment" => Inforce;
-    "indices": Named(&strategies::INDEX), Required, "The indices, by their names in the scenarios" => Inforce;
+    "indices": Named(&strategies::INDEX), Required, "The indices, by their names in the scenarios";
     "strategies": Named(&strategies::KEYS), Required, "The ways of crediting" => Products;
     "hedge_margin": Number(Q::SHARE), Is(0.2), "The share of each index credit that its options fail to pay. Under VM-21 it is at least 0.2, or 0.015 with credible experience";
     "credible_experience": Flag, No, "Whether the company's own experience supports a margin under 0.2";
@@ -77,7 +77,14 @@ impl<'a> IndexLinked<'a> {
     }
 
     /// Refuses a segment that no contract can hold, and whatever cannot be done with one.
-    pub(crate) fn check(&self, top: &Section<'_>, block: &Block, settings: &Settings) {
+    /// The segments of a contract that is `left_out` go with it.
+    pub(crate) fn check(
+        &self,
+        top: &Section<'_>,
+        block: &Block,
+        settings: &Settings,
+        left_out: &BTreeSet<String>,
+    ) {
         let (findings, linked) =
             (top.findings(), block.contracts.iter().filter(|one| !one.index_segments().is_empty()));
         let products: HashMap<&str, usize> =
@@ -86,6 +93,7 @@ impl<'a> IndexLinked<'a> {
         rows.sort_unstable();
         for (line, id) in rows {
             let cause = match products.get(id.as_str()).map(|&at| &block.products[at]) {
+                None if left_out.contains(id) => continue,
                 None => "the in-force file has no such contract",
                 Some(product) if product.is_payout() => "an immediate annuity can have no segments",
                 Some(product)
@@ -112,18 +120,44 @@ impl<'a> IndexLinked<'a> {
             let name = quoted(&block.products[one.product].name);
             item.fault(format!("covers {name}, whose index credits have their own options; name the other `products`"));
         }
-        let is_bare = |one: &&Contract| {
-            let product = &block.products[one.product];
-            product.death_benefit.is_none() && product.living_benefit.is_none()
+        let doubt = |code, is_doubted: &dyn Fn(&Contract) -> bool, what: &str| {
+            let mut doubted = block.contracts.iter().filter(|one| is_doubted(one));
+            if let Some(first) = doubted.next() {
+                findings.warn(
+                    code,
+                    format!(
+                        "{} contract(s), from {}, {what}.",
+                        1 + doubted.count(),
+                        quoted(&first.id)
+                    ),
+                );
+            }
         };
-        if let Some(first) = linked.clone().find(is_bare).filter(|_| settings.asks(Rule::Vm21)) {
-            let message = format!(
-                "{} index-linked contract(s), from {}, have no death or living benefit. Section 2.A.3 may put them outside VM-21; they are valued here unless you leave them out.",
-                linked.filter(is_bare).count(),
-                quoted(&first.id)
-            );
-            findings.warn("scope", message);
-        }
+        let is_bare = |one: &Contract| {
+            let product = &block.products[one.product];
+            let has_none = product.death_benefit.is_none() && product.living_benefit.is_none();
+            has_none && !one.index_segments().is_empty() && settings.asks(Rule::Vm21)
+        };
+        doubt(
+            "scope",
+            &is_bare,
+            "are index-linked with no death or living benefit. Section 2.A.3 may put them outside VM-21; they are valued here unless you leave them out",
+        );
+        let is_early = |one: &Contract| {
+            let gone = |segment: &Segment| segment.strategy.months() - segment.term.months_left;
+            one.index_segments().iter().any(|segment| gone(segment) > one.months_in_force as usize)
+        };
+        doubt("doubtful_rows", &is_early, "have a segment that started before they were issued");
+        let are_linked = BTreeSet::from_iter(products.into_values());
+        let lacks_any = |one: &Contract| {
+            are_linked.contains(&one.product)
+                && one.index_segments().iter().all(|segment| segment.base == 0.0)
+        };
+        doubt(
+            "doubtful_rows",
+            &lacks_any,
+            "have no money in any index segment, though their product has segments",
+        );
     }
 
     /// Values every segment on the opening curve.

@@ -3,7 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use c3_projection::index_linked::{Design, InterimForm, Rates, Segment, Strategy, Term};
+use c3_projection::index_linked::{
+    Design, InterimForm, Protection, Rates, Segment, Strategy, Term,
+};
 use jiff::civil::Date;
 
 use super::strategies::{CREDIT, Known, PARTICIPATION, declared};
@@ -56,7 +58,37 @@ impl Columns {
         {
             row.doubt("have a rate under their strategy's `minimum_rate`");
         }
+        if cap.is_some() && usual.cap.is_none() {
+            row.doubt("have a cap, but their strategy has none, so they renew with no cap");
+        }
+        if rates.cap.unwrap_or(0.0).max(rates.trigger) > f64::from(strategy.years) {
+            row.doubt("have a cap or trigger of over 100% a year; rates are decimals, unless `units` says otherwise");
+        }
         rates
+    }
+
+    /// Holds what an annual lock has made of 1 to what so many years can.
+    fn check_locked(
+        &self,
+        row: &Row<'_>,
+        strategy: &Strategy,
+        rates: &Rates,
+        locked: f64,
+        years: usize,
+    ) {
+        let least = match strategy.protection {
+            Protection::Buffer(buffer) => buffer,
+            Protection::Floor(floor) => 1.0 - floor,
+        };
+        let [least, most] = [least, 1.0 + rates.cap.unwrap_or(f64::INFINITY)]
+            .map(|each| libm::pow(each, years as f64));
+        if !(least - 1e-4..=most + 1e-4).contains(&locked) {
+            row.fault(self.locked_growth, format!("{years} year(s) of this strategy make 1 into between {least:.4} and {most:.4}, not {locked}"));
+        } else if locked < 0.6 {
+            row.doubt(
+                "have a `locked_growth` under 0.6; it is a factor, so write 1.08 for a gain of 8%",
+            );
+        }
     }
 
     fn segment(
@@ -92,6 +124,12 @@ impl Columns {
                 self.locked_growth,
                 "only an annual lock that is past its first year has locked in any growth",
             );
+        }
+        if let Some(locked) = locked.filter(|&locked| is_locked && locked > 0.0) {
+            self.check_locked(row, strategy, &rates, locked, gone / 12);
+        }
+        if option_cost.is_some_and(|cost| cost.abs() > 0.1 + 0.06 * f64::from(strategy.years)) {
+            row.doubt("have an unusually large `start_option_cost`; it is a share of the base, as a decimal");
         }
         let ratio = level / start_level?;
         if !(0.05..=20.0).contains(&ratio) && ratio.is_finite() {

@@ -16,10 +16,10 @@ pub(super) const PARTICIPATION: Quantity = Quantity::rate(0.01, 5.0);
 
 pub(super) const INDEX: Spec = keys! {
     # "An index of the segments", "Its options are priced by Black-Scholes.";
-    "level": Number(Q::POSITIVE), Required, "Its price level at the valuation date";
+    "level": Number(Q::POSITIVE), Required, "Its price level at the valuation date" => Inforce;
     "dividend_yield": Number(Q::rate(0.0, 0.2)), Required, "The continuous yield by which its price falls behind the scenarios' total return";
     "volatility": Number(Q::rate(0.001, 0.99)), Required, "The volatility of an option that is struck at a term's opening level";
-    "skew": Number(Q::between(0.0, 1.0)), Is(0.0), "The points by which that rises for each point that the strike is lower";
+    "skew": Number(Q::between(0.0, 1.0)), Is(0.0), "The points by which that rises for each point that the strike is lower, in a one-year term";
 };
 
 const DESIGNS: [(&str, Design); 5] = [
@@ -51,7 +51,7 @@ pub(super) const KEYS: Spec = keys! {
     "minimum_rate": Number(CREDIT), Else("required with `target_spread`"), "The guaranteed least trigger, or cap, or with neither the least participation";
     "target_spread": Number(Q::YIELD), Else("renewals have the rates above"), "What the insurer keeps of the earned rate. The rest is the option budget that sets each renewal's rate";
     "earned_rate": Number(Q::INTEREST), Else("the Treasury yield of the term, plus `earned_spread`"), "The annual effective rate that the budget comes from";
-    "earned_spread": Number(Q::YIELD), Is(0.0), "For the budget alone, what bonds earn over Treasuries";
+    "earned_spread": Number(Q::YIELD), Else("with `target_spread`, required without `earned_rate`"), "For the budget alone, what bonds earn over Treasuries";
     "interim_value": Words(&FORMS), Required, "The form of the interim value";
     "trading_cost": Number(Q::rate(0.0, 0.05)), Is(0.0), "What an interim value takes off, as a share of the sum of the options' sizes";
     "rate": Text, Else("the yield of the time that is left"), "The one yield that prices the options, such as `ust_1y`";
@@ -131,7 +131,10 @@ fn read_strategy(
     let places = Vec::from_iter(indices.iter().map(|(name, _)| *name).zip(0..));
     let place: Option<usize> = section.get("index").and_then(|item| item.one_of(&places));
     let (earned_rate, earned_spread) =
-        (section.optional("earned_rate"), section.number("earned_spread"));
+        (section.optional("earned_rate"), section.number_or("earned_spread", 0.0));
+    if target_spread.is_some() && earned_rate.is_none() {
+        section.need("earned_spread");
+    }
     let (years, protection) = (section.whole("years"), read_protection(&section, design));
     let (rate, reference_rate) = (tenor("rate"), tenor("reference_rate"));
     let (trading_cost, reference_spread) =

@@ -188,6 +188,32 @@ fn a_mixed_block_needs_no_more_than_its_parts() {
 }
 
 #[test]
+fn a_contract_that_is_left_out_takes_its_segments_with_it() {
+    let desk = small_example();
+    let count = || figure(&desk.json("check valuation.toml"), "contracts");
+    let all = count();
+    desk.set("inforce", "leave_out = { contract_id = \"R0002\" }");
+    assert_eq!(count(), all - 1.0);
+}
+
+#[test]
+fn a_locked_growth_that_is_impossible_is_refused_and_an_unlikely_one_doubted() {
+    let desk = rila(&format!("{CAPPED}\ncrediting = \"annual_lock\""));
+    desk.change("years = 1\nrate", "years = 6\nrate");
+    let locked = |growth| {
+        desk.write(
+            "segments.csv",
+            format!(
+                "{COLUMNS},locked_growth,start_option_cost\nA,s,100,2024-06-15,100,{growth},0.1\n"
+            ),
+        )
+    };
+    desk.contract("sex=M issue_date=2024-06-15 issue_age=70 death_base=100");
+    locked(1.3).refuses("check valuation.toml", &["between 0.0100 and 1.2544"]);
+    assert_eq!([0.25, 1.25].map(|growth| locked(growth).warns("doubtful_rows")), [true, false]);
+}
+
+#[test]
 fn what_cannot_be_meant_is_refused_by_its_place() {
     let keys = |old: &str, new: &str, expected: &str| {
         rila(CAPPED)

@@ -163,6 +163,11 @@ impl<'a> Reader<'a> {
         [account, death, living].map(|each| each * amount(self.columns.count).unwrap_or(1.0))
     }
 
+    pub(super) fn id_with_segments(&self, row: &Row<'_>) -> Option<String> {
+        let all = self.index_segments?;
+        row.text(self.columns.id).filter(|id| all.contains_key(&**id)).map(String::from)
+    }
+
     fn balance(&self, row: &Row<'_>, column: Column) -> f64 {
         let value = row.number(Some(column), Quantity::SIGNED_AMOUNT).unwrap_or(0.0);
         if value < -self.negative_tolerance {

@@ -72,6 +72,8 @@ pub(crate) struct Extract {
     /// The names of their segments.
     pub(crate) segments: Vec<String>,
     pub(crate) groupings: Vec<Grouping>,
+    /// The rows that were left out and have index segments.
+    pub(crate) ids_left_out: BTreeSet<String>,
 }
 
 const EXPECTED: [&str; 4] = ["contract_id", "product", "plan", "issue_date"];
@@ -84,14 +86,17 @@ struct Rows {
     /// Each contract's cells in the columns of `group_by`, one after another.
     labels: Vec<String>,
     left_out: LeftOut,
+    ids_left_out: Vec<String>,
 }
 
 /// The rows of a table, which are one of so many `shares` of its file.
 fn read_rows(reader: Reader<'_>, table: &mut Table<'_>, shares: usize) -> Rows {
-    let Rows { mut contracts, mut lines, mut labels, mut left_out, .. } = Rows::default();
+    let Rows { mut contracts, mut lines, mut labels, mut left_out, mut ids_left_out, .. } =
+        Rows::default();
     while let Some(row) = table.next_row() {
         if let Some(why) = reader.filter.rejects(&row) {
             left_out.add(why, reader.amounts(&row));
+            ids_left_out.extend(reader.id_with_segments(&row));
             continue;
         }
         labels.extend(
@@ -115,7 +120,14 @@ fn read_rows(reader: Reader<'_>, table: &mut Table<'_>, shares: usize) -> Rows {
         contracts.push(reader.contract(&row));
         lines.push(row.line());
     }
-    Rows { contracts, lines, segments: reader.segments.into_inner(), labels, left_out }
+    Rows {
+        contracts,
+        lines,
+        segments: reader.segments.into_inner(),
+        labels,
+        left_out,
+        ids_left_out,
+    }
 }
 
 /// The shares' rows in the order of the file. Segments are sorted, so that the order of the rows
@@ -124,7 +136,8 @@ fn joined(shares: Vec<Rows>) -> Rows {
     let segments = Vec::from_iter(
         shares.iter().flat_map(|share| share.segments.clone()).collect::<BTreeSet<_>>(),
     );
-    let Rows { mut contracts, mut lines, mut labels, mut left_out, .. } = Rows::default();
+    let Rows { mut contracts, mut lines, mut labels, mut left_out, mut ids_left_out, .. } =
+        Rows::default();
     for share in shares {
         let (mut more, own) = (share.contracts, share.segments);
         let places: Vec<usize> =
@@ -140,8 +153,9 @@ fn joined(shares: Vec<Rows>) -> Rows {
         lines.extend(share.lines);
         labels.extend(share.labels);
         left_out.join(share.left_out);
+        ids_left_out.extend(share.ids_left_out);
     }
-    Rows { contracts, lines, segments, labels, left_out }
+    Rows { contracts, lines, segments, labels, left_out, ids_left_out }
 }
 
 impl InforceFile {
@@ -227,7 +241,7 @@ impl InforceFile {
         let shares = (findings.fault_count() == faults_before)
             .then(|| table.in_parallel(&EXPECTED, read))
             .flatten();
-        let Rows { mut contracts, lines, segments, labels, left_out } =
+        let Rows { mut contracts, lines, segments, labels, left_out, ids_left_out } =
             joined(shares.unwrap_or_else(|| vec![read_rows(reader, &mut table, 1)]));
         if segments.len() > limits::SEGMENTS {
             findings.file_fault(
@@ -275,6 +289,7 @@ impl InforceFile {
             contracts,
             segments,
             groupings,
+            ids_left_out: ids_left_out.into_iter().collect(),
         })
     }
 

@@ -214,7 +214,8 @@ mod tests {
                 0.3 - 0.2 * account - 0.05 * rates + 0.01 * rates * rates - 0.6 * account * excess;
             Observation { state: State { account, other_guarantee: 0.0, rates }, excess, cost }
         };
-        let surface = Surface::fit(&Vec::from_iter((0..4000).map(observation)));
+        // So many that the ridge, which weighs as a few paths, moves nothing.
+        let surface = Surface::fit(&Vec::from_iter((0..1_000_000).map(observation)));
         let fitted = surface.at(&State { account: 0.5, other_guarantee: 0.0, rates: 1.0 });
         let gaps = [fitted.value - 0.16, fitted.delta + 0.3, fitted.rho + 0.03];
         assert!(gaps.iter().all(|gap| gap.abs() < 1e-5), "{fitted:?}");

@@ -49,7 +49,7 @@ impl Fault {
 }
 
 /// A column's letters in a workbook, from its place.
-fn letters(at: usize) -> String {
+pub(crate) fn letters(at: usize) -> String {
     let last = char::from(b'A' + (at % 26) as u8);
     if at < 26 { last.into() } else { format!("{}{last}", letters(at / 26 - 1)) }
 }

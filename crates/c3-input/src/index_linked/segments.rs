@@ -186,7 +186,7 @@ pub(super) fn read(
     table.report_unused();
     let columns =
         Columns { base, start_date, start_level, rates, locked_growth, option_cost, opening_yield };
-    let (mut all, faults) = (HashMap::<String, (u64, Vec<Segment>)>::new(), findings.fault_count());
+    let mut all = HashMap::<String, (u64, Vec<Segment>)>::new();
     while let Some(row) = table.next_row() {
         let (contract, name) =
             (row.needed(id, row.text(id)), row.needed(strategy, row.text(strategy)));
@@ -207,7 +207,7 @@ pub(super) fn read(
         }
     }
     table.finish();
-    if all.is_empty() && findings.fault_count() == faults && faults == 0 {
+    if all.is_empty() && findings.fault_count() == 0 {
         findings.file_fault(&table.file, "has no segments");
     }
     Some(all)

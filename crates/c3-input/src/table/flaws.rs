@@ -29,9 +29,7 @@ const ERRORS: [&str; 10] = [
 
 /// A cell's name, such as `AB7`.
 fn address((row, column): (u32, u32)) -> String {
-    let places = std::iter::successors(Some(column), |&left| (left / 26).checked_sub(1));
-    let letters: Vec<char> = places.map(|left| char::from(b'A' + (left % 26) as u8)).collect();
-    format!("{}{}", letters.iter().rev().collect::<String>(), u64::from(row) + 1)
+    format!("{}{}", crate::findings::letters(column as usize), u64::from(row) + 1)
 }
 
 impl Flaw {

@@ -28,7 +28,7 @@ const BY_SEX: Spec = keys! {
     "male female": Either(&[Steps(Q::MULTIPLE, Age), Text]), Required, "The multiples, or with `file` the name of their column";
 };
 
-const PERIODS: [&str; 3] = ["in_charge_period", "first_year_after", "later"];
+pub(super) const PERIODS: [&str; 3] = ["in_charge_period", "first_year_after", "later"];
 
 const OWN_MORTALITY: Spec = keys! {
     # "Variable annuities' mortality", "Section 11 of VM-21 applies its factors to `2012-iam-basic` with `g2`.";

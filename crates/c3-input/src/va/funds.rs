@@ -33,12 +33,11 @@ pub(super) fn add_fund_map(item: &Item<'_>, funds: &mut Vec<Fund>) -> Option<()>
     let mut table = TableFile::from_item(item, &Default::default())?
         .open(&["fund", "expense"], item.findings())?;
     let (fund, _) = (table.required("fund"), table.control("name"));
-    let fees =
-        ["expense", "revenue_share", "expected_revenue_share"].map(|name| table.column(name));
+    let ours = ["expense", "revenue_share", "expected_revenue_share"];
+    let fees = ours.map(|name| table.column(name));
     let mut indices = table.unused_columns();
     indices.sort_by(|a, b| a.1.cmp(&b.1));
     for (_, name) in &indices {
-        let ours = ["expense", "revenue_share", "expected_revenue_share"];
         if let Some(near) = crate::findings::nearest(name, ours) {
             table.header_fault(name, format!("this would be an index; did you mean `{near}`?"));
         } else if matches!(Series::named(name), Series::Yield(_)) {

@@ -242,7 +242,7 @@ pub(super) fn read_hedging(
         factors,
         model: read_model(&section, held),
         counts_all_fees: section.choice("target"),
-        products: catalog.chosen(&section).unwrap_or_else(|| (0..catalog.products.len()).collect()),
+        products: catalog.covered(&section),
         futures,
         mapping,
         rebalance_every: section.choice("rebalance_every"),

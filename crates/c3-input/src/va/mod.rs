@@ -111,26 +111,24 @@ impl<'a> Reading<'a> {
         settings.hedges = hedges.iter().map(|keys| keys.hedge.clone()).collect();
         let extract = inforce.and_then(|file| file.read(&catalog, date, top.findings()));
         let of_all_funds = Vec::from_iter(catalog.funds.iter().flat_map(Fund::series));
-        let block = date.zip(extract).map(|(date, extract)| {
-            let Extract { contracts, segments, groupings, ids_left_out } = extract;
-            (
-                (Block { contracts, segments, ..empty_block(date, &catalog) }, ids_left_out),
-                groupings,
-            )
-        });
-        let (block, groupings) = block.unzip();
-        let (block, left_out) = block.unzip();
+        let (block, groupings, left_out) = match date.zip(extract) {
+            Some((date, Extract { contracts, segments, groupings, ids_left_out })) => {
+                let block = Block { contracts, segments, ..empty_block(date, &catalog) };
+                (Some(block), groupings, ids_left_out)
+            }
+            None => Default::default(),
+        };
         settings.hedging = top.get("hedging").map(|item| {
             let held = block.as_ref().map_or(of_all_funds.clone(), Block::series);
             hedging::read_hedging(top, &item, &catalog, &held, &settings.hedges)
         });
         if let Some((linked, block)) = index_linked.as_ref().zip(block.as_ref()) {
-            linked.check(top, block, &settings, &left_out.unwrap_or_default());
+            linked.check(top, block, &settings, &left_out);
         }
         Self {
             block,
             index_linked,
-            groupings: groupings.unwrap_or_default(),
+            groupings,
             is_sound: top.findings().fault_count() == 0,
             of_all_funds,
             settings,

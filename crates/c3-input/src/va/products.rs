@@ -314,4 +314,9 @@ impl Catalog {
         all.dedup();
         Some(all)
     }
+
+    /// The same, or every product if it names none.
+    pub(super) fn covered(&self, section: &Section<'_>) -> Vec<usize> {
+        self.chosen(section).unwrap_or_else(|| (0..self.products.len()).collect())
+    }
 }

@@ -78,7 +78,7 @@ fn read_treaty(section: &Section<'_>, catalog: &Catalog) -> Treaty {
         cession,
         is_modified: kind == Kind::Modified,
         share: section.number("share"),
-        products: catalog.chosen(section).unwrap_or_else(|| (0..catalog.products.len()).collect()),
+        products: catalog.covered(section),
         premium_on_account: section.number("premium_on_account"),
         premium_of_fees: section.number("premium_of_fees"),
         annual_claim_cap: section.optional("annual_claim_cap"),

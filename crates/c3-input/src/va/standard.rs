@@ -232,7 +232,7 @@ pub(super) fn read_standard_projection(
     section.replace_list("partial_withdrawals", &mut t.partial_withdrawals);
     section.replace_list("utilization", &mut t.utilization);
 
-    let periods = ["in_charge_period", "first_year_after", "later"];
+    let periods = super::assumptions::PERIODS;
     let keys = section.section("surrenders");
     replace_tables(&keys, periods, &mut t.surrenders);
     if keys.get("index_linked").is_some() {

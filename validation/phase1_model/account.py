@@ -92,7 +92,7 @@ class Account:
 
     def sell(self, month: int) -> None:
         for order in range(1, 10):
-            group = [x for x in self.positions if x.for_sale and x.sale_order == order]
+            group = [x for x in self.positions if x.sale_order == order]
             worth = self.worth(group, month) if self.cash < 0 else 0.0
             if worth <= 0:
                 continue

@@ -91,7 +91,7 @@ class Bond(Holding):
         return self.left * self.value(month, scenario.curves[month], self.spread)
 
     def term(self, month: int) -> float:
-        return self.schedule.maturity - month
+        return self.target - month
 
 
 class Floater(Bond):

@@ -6,10 +6,11 @@ from datetime import date
 from functools import cache, cached_property
 from typing import Protocol
 
+from read_contract import read_issue_age
 from tables import BUILT_IN_FOLDER, G2_BASE_YEAR, AgeTable, read_table, stepped_rate
 
 from .curves import Curve
-from .valuation import Row, Toml, Valuation, months_between, number
+from .valuation import Row, Toml, Valuation, number
 
 PERIODS = {"month": 1, "quarter": 3, "half_year": 6, "year": 12}
 
@@ -75,17 +76,17 @@ class Contract:
         return [Life(self.row[f"{prefix}sex"], self.issue_age(prefix)) for prefix in prefixes]
 
     @property
+    def is_issued_today(self) -> bool:
+        return self.row["issue_date"] == str(self.valuation.toml["valuation_date"])
+
+    @property
     def portfolio(self) -> str:
         return str(self.row.get("portfolio", self.product.get("portfolio", "all")))
 
     def issue_age(self, prefix: str) -> int:
-        if f"{prefix}issue_age" in self.row:
-            return int(self.row[f"{prefix}issue_age"])
-        born = date.fromisoformat(self.row[f"{prefix}birth_date"])
         issued = date.fromisoformat(self.row["issue_date"])
-        months = months_between(born, issued) - (issued.day < born.day)
-        is_nearest: bool = self.valuation.terms["inforce"].get("age_basis", "nearest") == "nearest"
-        return (months + 6 * is_nearest) // 12
+        basis = self.valuation.terms["inforce"].get("age_basis", "nearest")
+        return read_issue_age(self.row, prefix, issued, basis)
 
     def policy_year(self, month: int) -> int:
         return (self.duration + month - 1) // 12 + 1

@@ -47,6 +47,9 @@ class Curve:
             last = self.prices[-1]
             coupon = self.par((len(self.prices) + 5) / 12) / 2
             price = (1 - coupon * sum(self.prices[6::6])) / (1 + coupon)
+            if len(self.prices) > 12 * TERMS[-1]:
+                # Past the longest yield, the last forward rate holds.
+                price = last * last / self.prices[-7]
             self.prices += [last * math.pow(price / last, k / 6) for k in range(1, 7)]
         return [self.prices[m] * math.exp(-spread * m / 12) for m in range(months + 1)]
 

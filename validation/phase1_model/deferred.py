@@ -58,13 +58,13 @@ class DeferredAnnuity:
             value += adjustment(terms, surrender, then, now, left)
         return max(value, self.floor)
 
-    def lapse_rate(self, month: int, curve: Curve, cash_value: float) -> float:
+    def lapse_rate(self, month: int, curve: Curve) -> float:
         terms = self.terms
         base = base_lapse(terms, self.contract.policy_year(month))
         competitor = competitor_rate(self.contract, curve)
         charge = self.charge_rate(month) * (1 - terms.free_share)
         if self.product["excess_lapse"] == "vm22":
-            return vm22_lapse(terms, month, curve, self.rate, 1 - charge)
+            return vm22_lapse(terms, month, curve, self.rate, charge)
         if self.product["excess_lapse"] == "new_york":
             return new_york_lapse(base, competitor, self.rate, charge, terms.minimum_rate)
         return plain_lapse(self.contract, base, competitor - self.rate)
@@ -98,7 +98,7 @@ class DeferredAnnuity:
         deaths = self.in_force * (1 - contract.survival("mortality", contract.lives[0], month))
         death_benefits = deaths * max(self.account, self.floor)
         cash_value = self.cash_value(month, curve, portfolio_yield)
-        lapsing = monthly_rate(self.lapse_rate(month, curve, cash_value))
+        lapsing = monthly_rate(self.lapse_rate(month, curve))
         if self.terms.in_window(month):
             lapsing += (1 - lapsing) * self.product.get("window_lapse", 0.0)
         lapses = (self.in_force - deaths) * lapsing

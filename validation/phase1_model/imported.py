@@ -1,5 +1,7 @@
 """Assets whose cash flows were projected elsewhere."""
 
+from statistics import fmean
+
 from .curves import Scenario, growth, solve_falling
 from .holding import Holding, Receipts
 from .valuation import Row, Valuation, number
@@ -41,11 +43,12 @@ class Path:
         income = change + sum(self.cash(m) - self.amount(m, "gains") for m in months)
         return income, sum(self.book(m - 1) for m in months)
 
+    def monthly_yield(self, month: int, otherwise: float) -> float:
+        row = self.rows[month]
+        return growth(float(row["book_yield"]), 1) - 1 if "book_yield" in row else otherwise
+
     def payments_after(self, month: int) -> list[float]:
-        payments = [self.cash(m) for m in range(month + 1, self.last + 1)]
-        if payments:
-            payments[-1] += self.book(self.last)
-        return payments
+        return [*(self.cash(m) for m in range(month + 1, self.last + 1)), self.book(self.last)]
 
 
 class Imported(Holding):
@@ -66,17 +69,14 @@ class Imported(Holding):
             self.spread = solve_falling(lambda x: curve.value(payments, x), self.opening_value)
         totals = [each.income_and_book(range(1, 13)) for each in paths.values()]
         mean_yield = sum(income for income, _ in totals) / sum(book for _, book in totals)
-        self.opening_income = self.book * self.monthly_yield(1, mean_yield)
-
-    def monthly_yield(self, month: int, otherwise: float) -> float:
-        row = self.path.rows[month]
-        return growth(float(row["book_yield"]), 1) - 1 if "book_yield" in row else otherwise
+        yields = [each.monthly_yield(min(each.rows), mean_yield) for each in paths.values()]
+        self.opening_income = self.book * fmean(yields)
 
     def step(self, month: int, scenario: Scenario) -> Receipts:
         path = self.path
         income, opening = path.income_and_book(range(month, month + 1))
         earned, invested = path.income_and_book(range(max(month - 11, 1), month + 1))
-        in_yield = opening * self.monthly_yield(month, earned / invested)
+        in_yield = opening * path.monthly_yield(month, earned / invested)
         self.book = path.book(month)
         return Receipts(path.cash(month), path.amount(month, "gains"), income - in_yield)
 
@@ -89,6 +89,6 @@ class Imported(Holding):
 
     def term(self, month: int) -> float:
         path = self.path
-        if "years_to_maturity" in path.rows.get(month, {}):
-            return 12 * path.amount(month, "years_to_maturity")
+        if "years_to_maturity" in path.rows[1]:
+            return 12 * path.amount(max(month, min(path.rows)), "years_to_maturity")
         return sum(path.book(m) for m in range(month, path.last + 1)) / path.book(month)

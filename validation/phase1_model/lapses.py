@@ -61,13 +61,13 @@ def vm22_market_rate(terms: DeferredTerms, month: int, curve: Curve) -> float:
 
 
 def vm22_lapse(
-    terms: DeferredTerms, month: int, curve: Curve, credited: float, cash_share: float
+    terms: DeferredTerms, month: int, curve: Curve, credited: float, charge: float
 ) -> float:
     year = terms.contract.policy_year(month)
     points = 100 * (vm22_market_rate(terms, month, curve) - credited)
-    power = 2 if years_past_charge(terms, year) < 0 else 2.5
+    power = 2 if charge > 0 else 2.5
     market = 1.25 * (math.pow(max(points - 0.5, 0), power) - math.pow(max(-points, 0), power))
-    excess = 0.0 if terms.is_adjusted(month) else market / 100 * max(0, 1 - 5 * (1 - cash_share))
+    excess = 0.0 if terms.is_adjusted(month) else market / 100 * max(0, 1 - 5 * charge)
     factor = 1.25 if terms.minimum_rate <= 0.01 else 1.0 if terms.minimum_rate <= 0.025 else 0.7
     return min(max(base_lapse(terms, year) * factor + excess, 0.005), 0.9)
 

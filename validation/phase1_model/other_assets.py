@@ -40,7 +40,8 @@ class Equity(Holding):
         self.book += change
         repaid = self.book * (1.0 if month == self.maturity else self.repaying)
         self.book -= repaid
-        return Receipts(dividend + repaid * self.ratio, not_in_yield=change if self.index else 0.0)
+        not_in_yield = repaid * (self.ratio - 1) + (change if self.index else 0.0)
+        return Receipts(dividend + repaid * self.ratio, not_in_yield=not_in_yield)
 
     def market_value(self, month: int, scenario: Scenario) -> float:
         return self.book * self.ratio
@@ -79,4 +80,4 @@ class Derivative(Holding):
         return self.book if month else number(self.row, "market_value", self.book)
 
     def term(self, month: int) -> float:
-        return self.maturity - month
+        return 0.0

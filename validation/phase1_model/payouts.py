@@ -30,7 +30,7 @@ class PayoutAnnuity:
         self.start = (0 if product.get("in_advance") else self.period) - contract.duration
         if "first_payment_date" in row:
             self.start = month_of(row["first_payment_date"])
-        self.owed_at_issue = self.start == 0 and contract.duration == 0
+        self.owed_at_issue = self.start == 0 and contract.is_issued_today
         self.next_month = 0 if self.owed_at_issue else max(self.start, 1)
         self.next_month += (self.start - self.next_month) % self.period
         self.certain_to = month_of(row["maturity_date"]) if "maturity_date" in row else -1

@@ -15,8 +15,7 @@ from .valuation import Row, Toml, Valuation
 @dataclass
 class Position:
     holding: Holding
-    sale_order: int
-    for_sale: bool
+    sale_order: int | None  # none if it is kept
     is_purchase: bool = False
     share: float = 1.0  # after scaling and sales
 
@@ -30,7 +29,7 @@ def position(assets: Toml, row: Row, holding: Holding) -> Position:
     order = int(row.get("sale_order", assets.get("sale_order", {}).get(kind, 1)))
     is_kept = kind in ("policy_loan", *DERIVATIVES, *assets.get("not_for_sale", []))
     is_kept |= row.get("for_sale") == "no"
-    return Position(holding, order, not is_kept, is_purchase=kind == "purchases")
+    return Position(holding, None if is_kept else order, is_purchase=kind == "purchases")
 
 
 def read_holding(valuation: Valuation, row: Row, scenario: Scenario) -> Holding:

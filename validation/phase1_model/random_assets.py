@@ -28,6 +28,8 @@ def debt(plan: Plan, kind: str, maturity: int, frequency: int | None = None) -> 
         cells["market_value"] = dice.money(par * (1 - width), par * (1 + width))
     if plan.uses("own_values", 0.4):
         cells["default_cost"] = dice.rate(0, 0.02)
+    if plan.uses("own_values", 0.4):
+        cells["accrued_interest"] = dice.money(0, 0.02 * par)
     return cells
 
 
@@ -37,7 +39,8 @@ def any_frequency(plan: Plan) -> int | None:
 
 def bond(plan: Plan) -> Drawn:
     kind = plan.dice.choice(["bond", "bond", "amortizing"])
-    return debt(plan, kind, plan.dice.randint(1, 240), any_frequency(plan)), []
+    longest = plan.dice.choice([60, 240, 240, 480])
+    return debt(plan, kind, plan.dice.randint(1, longest), any_frequency(plan)), []
 
 
 def stepped_calls(plan: Plan, maturity: int) -> list[Cells]:
@@ -77,6 +80,8 @@ def preferred_stock(plan: Plan) -> Drawn:
     cells = debt(plan, "preferred_stock", plan.dice.randint(24, 240))
     if plan.dice.chance(0.5):
         del cells["maturity_date"]
+    elif plan.uses("callable", 0.5):
+        cells["call_date"] = plan.day(plan.dice.randint(-6, 23))
     return cells, []
 
 

@@ -105,6 +105,10 @@ def write_case(seed: int, folder: Path, features: list[str] | None) -> list[str]
     if plan.uses("fixed_flows"):
         tables["fixed_flows"] = fixed_flows(plan)
         terms["cash_flows"] = {"file": "fixed_flows.csv", "valuation_rate": dice.rate(0.02, 0.05)}
+    if plan.uses("own_values", 0.4):
+        first: Cells = holdings[0] | {"asset_id": "X1"}
+        holdings += [first, first | {"asset_id": "X2", "book_value": 0}]
+        assets["leave_out"] = ["X1"]
     for name, rows in tables.items():
         write_csv(folder / f"{name}.csv", rows)
     document = {

@@ -70,6 +70,7 @@ def random_import(plan: Plan, name: str, portfolio: str) -> tuple[list[Cells], l
             "market_value": dice.money(0.95 * book, 1.05 * book),
             "accrued_interest": dice.money(0, 0.004 * book),
             "years_to_maturity": dice.rate(1, 10),
+            "book_yield": dice.rate(0.03, 0.07),
         }
     labels: list[Cells] = [{}] if is_fixed else [{"scenario": number} for number in plan.scenarios]
     rows = [

@@ -99,7 +99,8 @@ def life(plan: Plan, duration: int, age: int, prefix: str = "") -> Cells:
         return cells | {f"{prefix}issue_age": age - duration // 12}
     # The age at issue is then no higher than above, on either basis.
     months = duration + 12 * (age - duration // 12) - dice.randint(0, 11)
-    return cells | {f"{prefix}birth_date": plan.day(-months)}
+    born = plan.day(-months)
+    return cells | {f"{prefix}birth_date": born.replace(day=min(born.day, 28))}
 
 
 def deferred_contract(plan: Plan, product: Toml, duration: int) -> Cells:
@@ -159,7 +160,7 @@ def payout_contract(plan: Plan, product: Toml, duration: int) -> Cells:
     if plan.uses("payout_forms", 0.4):
         start = dice.randint(1 - min(duration, 30), 50)
         cells["first_payment_date"] = plan.day(start)
-    if not product["lifetime"] or dice.chance(0.5):
+    if not product["lifetime"] or (dice.chance(0.5) and not product.get("cash_refund")):
         cells["maturity_date"] = plan.day(max(start, 0) + dice.randint(12, 180))
     if not product["lifetime"]:
         return cells

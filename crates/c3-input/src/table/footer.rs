@@ -25,13 +25,27 @@ fn as_note(record: &ByteRecord, width: usize) -> Option<String> {
     (is_labeled && (first.contains(':') || cells <= 2) || is_prose).then_some(first)
 }
 
+/// Whether a cell of several lines is paragraphs, and not rows that an unclosed quote has swallowed.
+fn is_paragraphs(cell: &[u8], separator: u8) -> bool {
+    cell.split(|&byte| byte == b'\n').filter(|line| !is_blank(line)).all(|line| {
+        let count = |wanted: u8| line.iter().filter(|&&byte| byte == wanted).count();
+        let is_figure =
+            |piece: &[u8]| piece.trim_ascii().iter().all(|byte| !byte.is_ascii_alphabetic());
+        count(b' ') >= 2 * count(separator)
+            && !line
+                .split(|&byte| byte == separator)
+                .any(|piece| !is_blank(piece) && is_figure(piece))
+    })
+}
+
 impl Table<'_> {
     /// Whether the current row is a note. It is part of a footer unless a row of data follows.
     pub(super) fn holds_as_footer(&mut self) -> bool {
         let record = &self.records.record;
         let is_sparse = || record.iter().filter(|cell| !cell.is_empty()).nth(2).is_none();
         let may_be = self.has_rows
-            && self.records.breaks == 0
+            && (self.records.breaks == 0
+                || filled(record) == 1 && is_paragraphs(record.as_slice(), self.records.separator))
             && (record.len() != self.names.len() || is_sparse());
         if let Some(note) = may_be.then(|| as_note(record, self.names.len())).flatten() {
             self.footer.get_or_insert((self.records.line, 0, note)).1 += 1;

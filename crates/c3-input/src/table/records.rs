@@ -45,6 +45,11 @@ pub(super) fn is_blank(cell: &[u8]) -> bool {
     cell.iter().all(|&byte| byte.is_ascii_whitespace() || byte == 0x1a)
 }
 
+/// Whether a row has nothing in it, or only the no-break space that a web page leaves.
+fn is_empty_row(cells: &[u8]) -> bool {
+    is_blank(cells) || [&b"\xc2\xa0"[..], b"\xa0"].contains(&cells.trim_ascii())
+}
+
 pub(super) fn filled(record: &ByteRecord) -> usize {
     record.iter().filter(|cell| !is_blank(cell)).count()
 }
@@ -180,7 +185,7 @@ impl Records {
             self.breaks = line_ends(cells);
             self.seems_cut |= cells.ends_with(b"\n");
             self.line = after.saturating_sub(1 + self.breaks).max(self.line);
-            if !is_blank(cells) {
+            if !is_empty_row(cells) {
                 return Ok(true);
             }
         }

@@ -2,14 +2,17 @@
 
 use c3_model::{Annuities, Valuation};
 use c3_projection::Stress;
+use c3_projection::assets::{Asset, Terms};
 use c3_projection::fixed::{ExcessLapse, Kind, Product};
 use c3_scenarios::Series;
+use jiff::civil::Date;
 
 use crate::findings::{quoted, suggestion};
 use crate::keys::{Item, Section, Spec, keys};
+use crate::scenarios::{self, Needs, opening, read_scenarios};
 
 pub(crate) const KEYS: Spec = keys! {
-    # "A sensitivity test", "Each [test](audit.md#sensitivities) runs the valuation again on the same scenarios.";
+    # "A sensitivity test", "Each [test](audit.md#sensitivities) runs the valuation again.";
     "name": Text, Required, "The test's name in the results";
     "lapse": Number(Q::MULTIPLE), Is(1.0), "A multiple of lapse rates, base and dynamic, which stop at 100%";
     "dynamic_lapse": Number(Q::MULTIPLE), Else("no change"), "For variable annuities, a multiple of the dynamic multiplier's distance from 1. In Phase I, a multiple of the `excess_lapse` part, in place of `lapse`";
@@ -18,6 +21,7 @@ pub(crate) const KEYS: Spec = keys! {
     "reinvestment_spread": Number(Q::MULTIPLE), Is(1.0), "A multiple of the spread on purchases, or of `earned_spread`";
     "equity_drop": Either(&[Number(Q::SHARE), Named(&Number(Q::SHARE))]), Else("none"), "The share that `us`, `int`, `small`, `aggr` and 60% of `balanced` lose; or the share for your own indices, as in `{ stocks = 0.2 }`";
     "curve_shift": Number(Q::rate(-0.1, 0.1)), Is(0.0), "An addition to every yield. Bond funds' returns stay as they are";
+    "scenarios": scenarios::KEYS, Else("the valuation's"), "Other scenarios to run the test on, such as another generator's";
 };
 
 /// The share of each of the Academy's funds that is equity.
@@ -77,16 +81,48 @@ pub(crate) fn check_sensitivities(top: &Section<'_>, valuation: &Valuation) {
             "there is no `reinvestment` or `earned_spread`",
         ),
     ];
-    for test in top.list("sensitivities") {
+    let imports = |is_so: fn(&c3_projection::assets::Imported) -> bool| {
+        valuation
+            .assets()
+            .any(|one: &Asset| matches!(&one.terms, Terms::Imported(flows) if is_so(flows)))
+    };
+    for (test, stress) in top.list("sensitivities").iter().zip(&valuation.sensitivities) {
+        let measure = valuation.phase1.as_ref().and_then(|phase1| phase1.scoring.measure);
+        let refusal = measure
+            .zip(stress.scenarios.as_ref())
+            .and_then(|(measure, set)| measure.refusal(set.count()));
+        refusal.inspect(|cause| test.fault(cause));
+        if let Some(item) =
+            test.peek("scenarios").filter(|_| imports(|flows| !flows.by_scenario.is_empty()))
+        {
+            item.fault("the imported asset cash flows are for the valuation's own scenarios");
+        }
+        if let Some(item) =
+            test.peek("curve_shift").filter(|_| imports(|flows| flows.has_market_values))
+        {
+            item.warn(
+                "imported_flows_fixed",
+                "the imported cash flows and market values do not follow it",
+            );
+        }
         for (key, _, lack) in present.iter().filter(|(_, is_present, _)| !is_present) {
             test.peek(key).inspect(|item| item.fault(format!("changes nothing, since {lack}")));
         }
     }
 }
 
-/// `used` are the series that the valuation reads.
-pub(crate) fn read_sensitivities(top: &Section<'_>, used: &[Series]) -> Vec<Stress> {
-    let mut tests: Vec<Stress> = Vec::new();
+/// `needs` is what the valuation reads of its scenarios, which are as of this date.
+pub(crate) fn read_sensitivities(
+    top: &Section<'_>,
+    date: Option<Date>,
+    needs: &Needs,
+) -> Vec<Stress> {
+    let (mut tests, used) = (Vec::<Stress>::new(), needs.series.as_deref().unwrap_or_default());
+    let own_scenarios = |keys: Item<'_>| {
+        let (set, _) = read_scenarios(&keys.section(), date, needs)?;
+        keys.peek("files").inspect(|files| opening::check_one_opening(files, &set));
+        Some(set)
+    };
     for item in top.list("sensitivities") {
         let section = item.section();
         let name = section.text("name").unwrap_or_default();
@@ -103,6 +139,7 @@ pub(crate) fn read_sensitivities(top: &Section<'_>, used: &[Series]) -> Vec<Stre
                 .map(|item| read_drop(&item, used))
                 .unwrap_or_default(),
             curve_shift: section.number("curve_shift"),
+            scenarios: section.get("scenarios").and_then(own_scenarios),
         };
         for key in ["crediting_spread", "reinvestment_spread"] {
             // A spread that was typed in place of its multiple would all but remove it.

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use c3_model::{Annuities, Valuation};
+use c3_model::{AccountHoldings, Annuities, Valuation};
 use c3_projection::assets::Yields;
 use c3_scenarios::Series;
 use c3_statutory::Rule;
@@ -84,8 +84,11 @@ fn read(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
         (!rules.is_empty() || !has_phase1).then(|| Reading::start(top, rules, date, tax_rate));
     let year_end = annuities.as_ref().and_then(|_| YearEndKeys::read(top, date));
     let phase1_keys = if has_phase1 { top.need("c3p1") } else { None };
-    let mut phase1 =
-        phase1_keys.as_ref().and_then(|item| read_phase1(&item.section(), date, tax_rate));
+    let (mut phase1, importing) =
+        phase1_keys.as_ref().and_then(|item| read_phase1(&item.section(), date, tax_rate)).unzip();
+    if annuities.is_none() {
+        phase1::refuse_variable_keys(top);
+    }
     if let Some(item) = top.get("c3p1").filter(|_| !has_phase1) {
         item.warn("unused_key", "not used, since `rules` does not name `c3p1`");
     }
@@ -107,15 +110,16 @@ fn read(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
         phase1.book.months = months.unwrap_or(0);
         months = if annuities.is_some() { months } else { Some(phase1.book.months_of_rates()) };
     }
+    let assets = phase1.iter().flat_map(|one| &one.book.portfolios).flat_map(|one| &one.assets);
     let series: BTreeSet<Series> = annuities
         .iter()
         .flat_map(Reading::series)
-        .chain(Yields::series().into_iter().filter(|_| has_phase1))
+        .chain(Yields::series_for(assets).into_iter().filter(|_| has_phase1))
         .collect();
     let optional = annuities.iter().flat_map(Reading::optional_series).collect();
     let needs = Needs { series: Some(series.into_iter().collect()), optional, months };
     let controls = Controls::read(top);
-    let sensitivities = read_sensitivities(top, needs.series.as_deref().unwrap_or_default());
+    let sensitivities = read_sensitivities(top, scenario_date.or(date), &needs);
     let keys = top.get("scenarios")?;
     let (scenarios, opening) = read_scenarios(&keys.section(), scenario_date.or(date), &needs)?;
     if let Some(files) = keys.peek("files") {
@@ -124,19 +128,26 @@ fn read(top: &Section<'_>, scenario_date: Option<Date>) -> Option<Valuation> {
             opening::check_one_opening(&files, &scenarios);
         }
     }
-    let annuities = annuities.map(|reading| reading.finish(top, &scenarios));
+    let annuities = annuities.and_then(|reading| reading.finish(top, &scenarios));
+    if let Some((phase1, importing)) = phase1.as_mut().zip(importing) {
+        phase1::import(&mut phase1.book, &importing, &scenarios, findings);
+    }
     if findings.fault_count() > 0 {
         return None;
     }
-    if let Some((phase1, item)) = phase1.as_ref().zip(phase1_keys) {
-        phase1::check(phase1, &item, &scenarios);
+    let backing = annuities.iter().filter_map(|one| one.settings.backing.as_ref());
+    let kinds = backing.flat_map(|backing| backing.holdings(&scenarios).by_kind());
+    let mut holdings = Vec::from_iter(AccountHoldings::of("general_account", kinds.collect()));
+    if let Some((phase1, item)) = phase1.as_mut().zip(phase1_keys) {
+        holdings.extend(phase1::open(phase1, &item, &scenarios));
     }
     let mut valuation = Valuation {
+        holdings,
         totals_as_read: None,
         name,
         date: date?,
         horizon_years: horizon_years?,
-        annuities: annuities.flatten(),
+        annuities,
         phase1,
         scenarios,
         opening,

@@ -12,4 +12,4 @@ pub use groups::Grouping;
 pub use opening::Opening;
 pub use reconciliation::{Gap, Reconciliation};
 pub use totals::{ExtractTotals, Totals};
-pub use valuation::{Annuities, Phase1, Valuation};
+pub use valuation::{AccountHoldings, Annuities, Phase1, Valuation};

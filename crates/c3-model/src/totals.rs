@@ -76,7 +76,7 @@ impl Valuation {
                 let amounts = match book.products[one.product].kind {
                     Kind::Deferred(..) | Kind::Deposit { .. } => [one.amount, 0.0, 0.0, 0.0],
                     Kind::Life(_) => [0.0, one.amount, 0.0, 0.0],
-                    Kind::Payout { .. } => [0.0, 0.0, one.amount, 0.0],
+                    Kind::Payout(_) => [0.0, 0.0, one.amount, 0.0],
                 };
                 add(&mut products, first + one.product, one.count, amounts);
             }

@@ -1,10 +1,11 @@
 //! A valuation and its parts.
 
 use c3_projection::Stress;
+use c3_projection::assets::{Asset, KindTotals};
 use c3_projection::fixed::Book;
 use c3_projection::va::Block;
 use c3_scenarios::ScenarioSet;
-use c3_statutory::phase1::{Lr027, Scoring};
+use c3_statutory::phase1::{Lr027, ProductReserves, Scoring};
 use c3_statutory::{Settings, Warning};
 use jiff::civil::Date;
 
@@ -27,6 +28,8 @@ pub struct Valuation {
     pub scenarios: ScenarioSet,
     /// The yields that they start from.
     pub opening: Opening,
+    /// What each account holds at the valuation date.
+    pub holdings: Vec<AccountHoldings>,
     /// The sensitivity tests.
     pub sensitivities: Vec<Stress>,
     /// The in-force files' totals, where the block has since been moved to the year end.
@@ -53,9 +56,33 @@ pub struct Phase1 {
     pub book: Book,
     pub scoring: Scoring,
     pub page: Lr027,
+    pub reserves: Vec<ProductReserves>,
+}
+
+/// One kind of holding in a Phase I portfolio, or in the variable annuities' general account.
+#[derive(Debug, Clone, serde::Serialize)]
+#[expect(missing_docs, reason = "the names say it")]
+pub struct AccountHoldings {
+    pub account: String,
+    #[serde(flatten)]
+    pub totals: KindTotals,
+}
+
+impl AccountHoldings {
+    /// The rows of one account.
+    pub fn of(account: &str, kinds: Vec<KindTotals>) -> impl Iterator<Item = Self> {
+        kinds.into_iter().map(move |totals| Self { account: account.to_owned(), totals })
+    }
 }
 
 impl Valuation {
+    /// The assets of every account.
+    pub fn assets(&self) -> impl Iterator<Item = &Asset> {
+        let backing = self.annuities.iter().filter_map(|one| one.settings.backing.as_ref());
+        let portfolios = self.phase1.iter().flat_map(|one| &one.book.portfolios);
+        backing.flat_map(|one| &one.assets).chain(portfolios.flat_map(|one| &one.assets))
+    }
+
     /// Leaves out the work that no filed figure depends on.
     pub fn for_figures_only(mut self) -> Self {
         self.sensitivities.clear();

@@ -28,6 +28,22 @@ const NAMES: [[&str; 3]; 21] = [
     ["6", "Ca", "CC"],
 ];
 
+/// The administrative symbols of Schedule D, and the agencies' mark of structured finance.
+const SYMBOLS: [&str; 19] = [
+    "FE", "PL", "PLGI", "GI", "FM", "FMR", "YE", "IF", "Z", "Z*", "*", "S", "SF", "(sf)", "RT",
+    "RTS", "RTIF", "RTSIF", "AM",
+];
+
+/// The name itself, and then what is left of it without each symbol that it may end in.
+fn without_symbol(name: &str) -> impl Iterator<Item = &str> {
+    let name = name.trim();
+    let stripped = SYMBOLS.iter().filter_map(move |symbol| {
+        let (rest, ending) = name.split_at_checked(name.len().checked_sub(symbol.len())?)?;
+        ending.eq_ignore_ascii_case(symbol).then(|| rest.trim_end_matches([' ', '.', '_']))
+    });
+    [name].into_iter().chain(stripped)
+}
+
 impl Rating {
     /// Exempt.
     pub const EXEMPT: Self = Self(0);
@@ -41,8 +57,18 @@ impl Rating {
         (0..NAMES.len() as u8).map(Self)
     }
 
-    /// The rating that the NAIC, Moody's or S&P spells so, in any case.
+    /// The rating that the NAIC, Moody's or S&P spells so, in any case, and with any symbol after it.
     pub fn named(name: &str) -> Option<Self> {
+        without_symbol(name).find_map(Self::spelled)
+    }
+
+    /// The lowest category of a class from 1 to 5 that is given without one, as in `2` or `1FE`.
+    pub fn lowest_of_class(name: &str) -> Option<Self> {
+        let class = without_symbol(name).find_map(|bare| bare.parse::<u8>().ok())?;
+        Self::all().rfind(|rating| rating.class() == class && (1..=5).contains(&class))
+    }
+
+    fn spelled(name: &str) -> Option<Self> {
         let name = match name.trim() {
             "C" | "c" | "D" | "d" => "6",
             name => name,
@@ -80,6 +106,11 @@ impl Serialize for Rating {
     }
 }
 
+/// A half goes up, even where a weighted mean has left it a last digit short.
+pub(crate) fn nearest_whole(term: f64) -> usize {
+    (term + 1e-9).round() as usize
+}
+
 /// Rates by average life in years from 1, and by rating. The last life's hold for longer ones.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 pub struct RatingTable(Vec<[f64; 21]>);
@@ -99,7 +130,7 @@ impl RatingTable {
 
     /// The rate at the nearest whole life.
     pub fn at(&self, rating: Rating, years: f64) -> f64 {
-        self.0[(years.round() as usize).clamp(1, self.0.len()) - 1][rating.place()]
+        self.0[nearest_whole(years).clamp(1, self.0.len()) - 1][rating.place()]
     }
 
     /// Gives a rating this rate at every life.
@@ -155,10 +186,16 @@ mod tests {
 
     #[test]
     fn three_spellings_give_one_category() {
-        for name in ["2.B", "2b", "Baa2", "BBB"] {
+        for name in ["2.B", "2b", "Baa2", "BBB", "2.B FE", "2.BPL", "2.B plgi", "2B Z*", "BBB (sf)"]
+        {
             assert_eq!(Rating::named(name).map(Rating::designation), Some("2.B"));
         }
-        assert_eq!(["NR", "2", "Baa", ""].map(Rating::named), [None; 4]);
+        assert_eq!(["NR", "2", "Baa", "", "1FE", "FE", "2.B XY"].map(Rating::named), [None; 7]);
+        let lowest = |name| Rating::lowest_of_class(name).map(Rating::designation);
+        assert_eq!(
+            ["1FE", "2", "5 GI", "0"].map(lowest),
+            [Some("1.G"), Some("2.C"), Some("5.C"), None]
+        );
     }
 
     /// Source: VM-20's tables A, F and H, for Aa2.

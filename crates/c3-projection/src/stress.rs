@@ -1,14 +1,14 @@
 //! A sensitivity test: the same valuation with some assumptions or markets moved.
 
 use c3_scenarios::{ScenarioSet, Series};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use crate::assets::Strategy;
 use crate::fixed::{BaseLapse, Book, Kind};
 use crate::va::{Block, DynamicLapse};
 
 /// What one test changes.
-#[derive(Debug, Clone, PartialEq, Serialize)]
+#[derive(Debug, Clone, Serialize)]
 pub struct Stress {
     /// The user's name for it.
     pub name: String,
@@ -28,6 +28,13 @@ pub struct Stress {
     pub equity_drop: Vec<(Series, f64)>,
     /// What is added to every yield from then on.
     pub curve_shift: f64,
+    /// Scenarios to use in place of the valuation's.
+    #[serde(skip_serializing_if = "Option::is_none", serialize_with = "origin")]
+    pub scenarios: Option<ScenarioSet>,
+}
+
+fn origin<S: Serializer>(set: &Option<ScenarioSet>, to: S) -> Result<S::Ok, S::Error> {
+    set.as_ref().map(|set| &set.origin).serialize(to)
 }
 
 /// Scales the multiplier's distance from 1, stopping at 0.
@@ -91,8 +98,9 @@ impl Stress {
         }
     }
 
-    /// The same scenarios, with the market shocked in their first month.
+    /// Its own scenarios or else these, with the market shocked in their first month.
     pub fn scenarios(&self, set: &ScenarioSet) -> ScenarioSet {
+        let set = self.scenarios.as_ref().unwrap_or(set);
         let (series, Self { equity_drop, curve_shift, .. }) = (set.series().to_vec(), self.clone());
         set.changed(move |path| {
             for (series, mut column) in series.iter().zip(path.columns_mut()) {

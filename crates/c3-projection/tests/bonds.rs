@@ -1,7 +1,10 @@
 //! Bonds against QuantLib 1.44. `benches/peers/quantlib_bonds.py` prints the recorded figures.
 
 use c3_projection::Engine;
-use c3_projection::assets::{Asset, AssetKind, Holdings, Prepayment, Schedule, Yields};
+use c3_projection::assets::{
+    self, Asset, Bond, BondKind, CallModel, Holdings, Prepayment, Repayment, Schedule, Strategy,
+    Yields,
+};
 use c3_projection::credit::{Credit, Rating};
 use c3_scenarios::Tenor;
 
@@ -22,26 +25,35 @@ fn yields_book_values_and_prices_are_quantlibs() {
     let curve = [Yields::of_curves(vec![Tenor::ALL.map(|tenor| 0.03 + 0.0005 * tenor.years())])];
     let mut credit = Credit::default();
     credit.current_spreads.set(Rating::EXEMPT, 0.012);
+    let strategy = Strategy {
+        purchases: Vec::new(),
+        sells: true,
+        borrowing_spread: 0.0,
+        expense: 0.0,
+        credit,
+        calls: CallModel { volatility: 0.0, reversion: 0.0 },
+        purchases_sale_order: 1,
+    };
     let prepayment = Prepayment { base: 0.0, slope: 0.0, least: 0.0, most: 0.0, spread: 0.0 };
     for ((maturity, period, coupon, amortizes, price), expected) in QUANTLIB {
-        let kind = if amortizes { AssetKind::Amortizing } else { AssetKind::Bullet(None) };
-        let (rating, book_price) = (Rating::EXEMPT, price / 100.0);
-        let asset = Asset {
-            kind,
-            rating,
+        let level = Repayment::Level { after: 0, balloon: 0.0 };
+        let bond = Bond {
+            kind: BondKind::Fixed(Vec::new()),
+            repayment: if amortizes { level } else { Repayment::Stated(Vec::new()) },
+            rating: Rating::EXEMPT,
+            default_cost: None,
             par: 100.0,
             coupon,
             period,
             maturity,
-            book_price,
+            book_price: price / 100.0,
             market_price: None,
         };
-        let rate = Schedule::bond_equivalent(Schedule::new(&asset).monthly_yield);
-        let months = &Holdings::new(&[asset], 0.0, &credit, prepayment, &curve[0]).run_off(
-            &curve,
-            36,
-            Engine::default(),
-        )[0];
+        let rate = Schedule::bond_equivalent(Schedule::new(&bond).yield_in(1));
+        let terms = assets::Terms::Bond(bond);
+        let held = [Asset { id: String::new(), kind: "bond", sale_order: Some(1), terms }];
+        let holdings = Holdings::new((&held, 0.0), &strategy, prepayment, curve[0].clone());
+        let months = &holdings.run_off(&curve, 36, Engine::default())[0][0];
         for (found, expected) in [rate, months[36].book, months[0].market].into_iter().zip(expected)
         {
             assert!(

@@ -1,7 +1,8 @@
-//! `by_year.csv` and `c3p1_by_year.csv`.
+//! `by_year.csv`, `c3p1_by_year.csv` and `general_account_by_year.csv`.
 
 use std::io::{self, Write};
 
+use c3_projection::assets::Activity;
 use c3_projection::fixed::{BalanceSheet, Outgo};
 use c3_statutory::hedging::HedgingResult;
 use c3_statutory::phase1::Phase1Scenario;
@@ -76,5 +77,25 @@ pub fn phase1_by_year(scenarios: &[Phase1Scenario], portfolios: &[&str]) -> Fram
     frame.numbers("tax", each(&|sheet| sheet.tax));
     frame.numbers("net_income", each(&|sheet| sheet.net_income));
     frame.numbers("portfolio_yield", each(&|sheet| sheet.portfolio_yield));
+    // Shards of the first release have none.
+    if scenarios.iter().all(|scenario| !scenario.activity.is_empty()) {
+        add_activity(&mut frame, scenarios.iter().flat_map(|one| one.activity.iter().flatten()));
+    }
+    frame
+}
+
+fn add_activity<'a>(frame: &mut Frame, rows: impl Iterator<Item = &'a Activity> + Clone) {
+    for (at, name) in Activity::NAMES.into_iter().enumerate() {
+        frame.numbers(name, rows.clone().map(|year| year.amounts()[at]));
+    }
+}
+
+/// The trades of the variable annuities' general account in each scenario and year.
+pub fn general_account_by_year(numbers: &[u32], scenarios: &[Vec<Activity>]) -> Frame {
+    let mut frame = Frame::default();
+    let each = numbers.iter().zip(scenarios);
+    frame.numbers("scenario", each.flat_map(|(&number, years)| years.iter().map(move |_| number)));
+    frame.numbers("year", scenarios.iter().flat_map(|years| 0..years.len() as u32));
+    add_activity(&mut frame, scenarios.iter().flatten());
     frame
 }

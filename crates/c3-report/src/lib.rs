@@ -2,6 +2,7 @@
 //!
 //! Internal to `c3`, which pins its exact version.
 
+pub mod asset_flows;
 pub mod audit;
 mod by_contract;
 mod by_group;
@@ -31,7 +32,7 @@ mod workbook;
 pub use by_contract::{ContractColumn, by_contract};
 pub use by_group::by_group;
 pub use by_scenario::by_scenario;
-pub use by_year::{HEDGING_GAINS, phase1_by_year, write_by_year};
+pub use by_year::{HEDGING_GAINS, general_account_by_year, phase1_by_year, write_by_year};
 pub use csv_file::Csv;
 pub use document::Document;
 pub use folder::{Staged, WriteError, check_replaceable, write_file, write_table};

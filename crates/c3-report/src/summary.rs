@@ -29,6 +29,8 @@ pub struct Summary {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub c3p1: Option<Phase1Figures>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub holdings: Vec<c3_model::AccountHoldings>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub sensitivities: Vec<Sensitivity>,
     pub warnings: Vec<Warning>,
 }

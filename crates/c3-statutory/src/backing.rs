@@ -6,7 +6,9 @@
 use std::sync::OnceLock;
 
 use c3_aggregate::{Level, Ranking, TailError, Worse};
-use c3_projection::assets::{Account, Asset, Holdings, Prepayment, RunOff, Strategy, Yields};
+use c3_projection::assets::{
+    Account, Activity, Asset, Holdings, Prepayment, RunOffs, Strategy, Yields,
+};
 use c3_projection::{Engine, Work};
 use c3_scenarios::ScenarioSet;
 use rayon::prelude::*;
@@ -33,6 +35,8 @@ pub struct Backing {
     pub direct_iteration: bool,
     pub tests_a_and_aa: bool,
     pub floors_borrowing: bool,
+    #[serde(skip)]
+    pub shows_activity: bool,
 }
 
 /// One segment's dealings with its general account under one scenario.
@@ -47,8 +51,8 @@ pub(crate) struct Dealings {
 /// One scenario's assets.
 #[derive(Clone, Copy)]
 struct Market<'a> {
-    holdings: &'a Holdings,
-    run_off: &'a [RunOff],
+    holdings: &'a Holdings<'a>,
+    run_off: &'a RunOffs,
     yields: &'a Yields,
     strategy: &'a Strategy,
     floors_borrowing: bool,
@@ -56,13 +60,14 @@ struct Market<'a> {
 
 impl Market<'_> {
     /// Surplus at each year end from 0, given its start, the cash flows, and what else counts toward it.
+    /// `watch` is shown the account at each.
     fn surplus(
         &self,
-        start: f64,
+        (start, is_new_money): (f64, bool),
         cash: impl Fn(usize) -> f64,
         other: impl Fn(usize) -> f64,
-        is_new_money: bool,
         tax_rate: f64,
+        mut watch: impl FnMut(&mut Account<'_>),
     ) -> Vec<f64> {
         let opening = start - other(0);
         let mut account = Account::open(
@@ -78,8 +83,9 @@ impl Market<'_> {
         }
         account.receive(if is_new_money { opening } else { 0.0 });
         account.trade();
+        watch(&mut account);
         let (mut surplus, mut received) = (vec![start], 0.0);
-        for month in 1..self.run_off.len() {
+        for month in 1..self.run_off[0].len() {
             account.collect();
             account.receive(cash(month));
             received += cash(month);
@@ -90,6 +96,7 @@ impl Market<'_> {
                 let taxable = account.close_books().taxable + operating;
                 account.receive(-tax_rate * taxable);
                 surplus.push(account.assets() - account.maintenance_reserve() + other(month / 12));
+                watch(&mut account);
             }
         }
         surplus
@@ -98,7 +105,20 @@ impl Market<'_> {
     /// Discount factors at the net asset earned rate: that of a pot of new money with no
     /// liabilities (VM-21 section 4.B.3).
     fn discounts(&self, tax_rate: f64) -> Vec<f64> {
-        self.surplus(1.0, |_| 0.0, |_| 0.0, true, tax_rate).iter().map(|pot| 1.0 / pot).collect()
+        let pot = self.surplus((1.0, true), |_| 0.0, |_| 0.0, tax_rate, |_| {});
+        pot.iter().map(|pot| 1.0 / pot).collect()
+    }
+
+    /// The surplus of a segment's dealings under a rule set.
+    fn meet(
+        &self,
+        (dealings, rule): (&Dealings, Rule),
+        start: f64,
+        tax_rate: f64,
+        watch: impl FnMut(&mut Account<'_>),
+    ) -> Vec<f64> {
+        let cash = |month: usize| dealings.cash[rule as usize][month - 1];
+        self.surplus((start, false), cash, |year| dealings.years[year][0], tax_rate, watch)
     }
 
     /// The surplus that must be there at the start, given that `start` is; the worst year; and the path.
@@ -111,13 +131,7 @@ impl Market<'_> {
         tax_rate: f64,
     ) -> (f64, usize, Vec<f64>) {
         let rule = if let Basis::Of(rule) = basis { rule } else { Rule::Vm21 };
-        let surplus = self.surplus(
-            start,
-            |month| dealings.cash[rule as usize][month - 1],
-            |year| dealings.years[year][0],
-            false,
-            tax_rate,
-        );
+        let surplus = self.meet((dealings, rule), start, tax_rate, |_| {});
         let also_held =
             |year: usize| if rule == Rule::Vm21 { dealings.years[year][1] } else { 0.0 };
         let deficiencies = (0..surplus.len())
@@ -132,9 +146,9 @@ impl Market<'_> {
 /// One backing's work on one set of results.
 struct Iteration<'a> {
     backing: &'a Backing,
-    holdings: Holdings,
+    holdings: Holdings<'a>,
     /// For each [`AT_ONCE`] scenarios, made when they are first needed.
-    run_offs: Vec<OnceLock<Vec<Vec<RunOff>>>>,
+    run_offs: Vec<OnceLock<Vec<RunOffs>>>,
     engine: Engine<'a>,
     set: &'a ScenarioSet,
     settings: &'a Settings,
@@ -152,7 +166,7 @@ type Round<'a, E> = &'a mut dyn FnMut(Work<'_, Backed>) -> Result<Vec<Backed>, E
 
 impl Iteration<'_> {
     fn yields(&self, position: usize) -> Yields {
-        Yields::new(self.set, &self.set.path(position), usize::MAX)
+        Yields::new(self.set, position, usize::MAX)
     }
 
     fn measure_segment(
@@ -295,6 +309,54 @@ impl Iteration<'_> {
 }
 
 impl Backing {
+    /// Its holdings, priced on the set's opening curve.
+    pub fn holdings(&self, set: &ScenarioSet) -> Holdings<'_> {
+        let opening = Yields::new(set, 0, usize::MAX);
+        Holdings::new((&self.assets, self.cash), &self.strategy, self.prepayment, opening)
+    }
+
+    /// For each of the results that [`Self::apply`] has been given, all its segments' trades by year from 0.
+    pub fn activity(
+        &self,
+        results: &[ScenarioResult],
+        set: &ScenarioSet,
+        settings: &Settings,
+        engine: Engine<'_>,
+    ) -> Vec<Vec<Activity>> {
+        let (holdings, mut all) = (self.holdings(set), Vec::new());
+        let rule = if settings.asks(Rule::Vm21) { Rule::Vm21 } else { Rule::Ag43 };
+        let floors_borrowing = self.floors_borrowing && rule == Rule::Vm21;
+        let of_scenario = |((result, yields), run_off): ((&ScenarioResult, &Yields), &RunOffs)| {
+            let market = Market {
+                holdings: &holdings,
+                run_off,
+                yields,
+                strategy: &self.strategy,
+                floors_borrowing,
+            };
+            let mut totals = vec![Activity::default(); result.years.len()];
+            for segment in &result.net {
+                let Some(dealings) = &segment.dealings else { continue };
+                let (start, mut years) =
+                    (segment.backed[Basis::Of(rule).place()][0][0], totals.iter_mut());
+                market.meet((dealings, rule), start, 0.0, |account| {
+                    years
+                        .next()
+                        .into_iter()
+                        .for_each(|year| *year = year.plus(account.take_activity()));
+                });
+            }
+            totals
+        };
+        for (first, results) in (0..).step_by(AT_ONCE).zip(results.chunks(AT_ONCE)) {
+            let places = (first..first + results.len()).into_par_iter();
+            let yields: Vec<Yields> = places.map(|at| Yields::new(set, at, usize::MAX)).collect();
+            let run_offs = holdings.run_off(&yields, set.months(), engine);
+            all.par_extend(results.par_iter().zip(&yields).zip(&run_offs).map(of_scenario));
+        }
+        all
+    }
+
     /// Replaces the amounts of these results with those that the assets give.
     pub fn apply<E: From<TailError>>(
         &self,
@@ -304,14 +366,7 @@ impl Backing {
         engine: Engine<'_>,
         round: Round<'_, E>,
     ) -> Result<Vec<Warning>, E> {
-        let opening = Yields::new(set, &set.path(0), usize::MAX);
-        let holdings = Holdings::new(
-            &self.assets,
-            self.cash,
-            &self.strategy.credit,
-            self.prepayment,
-            &opening,
-        );
+        let holdings = self.holdings(set);
         let run_offs = vec![OnceLock::new(); set.count().div_ceil(AT_ONCE)];
         let iteration = Iteration { backing: self, holdings, run_offs, engine, set, settings };
         let mut warnings = Vec::new();

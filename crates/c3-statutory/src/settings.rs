@@ -101,6 +101,7 @@ impl Settings {
 
     /// Leaves out the work that no filed amount depends on.
     pub fn for_figures_only(&mut self) {
+        self.backing.iter_mut().for_each(|backing| backing.shows_activity = false);
         (self.allocation, self.checks_hedging) = (None, false);
         self.standard_projection.iter_mut().for_each(|terms| terms.is_inspected = false);
     }
@@ -112,7 +113,7 @@ impl Settings {
             .iter()
             .flat_map(Hedge::series)
             .chain(self.hedging.iter().flat_map(HedgingProgram::series))
-            .chain(self.backing.iter().flat_map(|_| Yields::series()));
+            .chain(self.backing.iter().flat_map(|backing| Yields::series_for(&backing.assets)));
         let [ag43, c3p2] = &self.standard_scenarios;
         let discounts_at_ten_years = c3p2
             .as_ref()

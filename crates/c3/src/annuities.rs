@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::OnceLock;
 
 use c3_projection::Engine;
+use c3_projection::assets::Activity;
 use c3_projection::va::{Block, CashFlows, Flow, Totaling, TracedMonth};
 use c3_report::ContractColumn;
 use c3_scenarios::ScenarioSet;
@@ -33,6 +34,8 @@ pub(crate) struct AnnuityResults {
     pub(crate) hedging: Vec<HedgingResult>,
     pub(crate) evidence: Option<Evidence>,
     pub(crate) figures: Figures,
+    /// With real assets, the general account's trades by scenario and year.
+    pub(crate) activity: Vec<Vec<Activity>>,
     /// Empty unless reserves are allocated.
     pub(crate) by_contract: Vec<ContractColumn>,
     /// The worst scenario's number, and in it each row's present value of fees and of claims.
@@ -292,7 +295,11 @@ impl<'a> Annuities<'a> {
                 &mut contributions,
             )?);
         }
+        let backing = settings.backing.as_ref().filter(|backing| backing.shows_activity);
         Ok(AnnuityResults {
+            activity: backing.map_or_else(Vec::new, |one| {
+                one.activity(&by_scenario, set, settings, passes.engine)
+            }),
             by_scenario,
             best_efforts,
             hedging,

@@ -80,6 +80,7 @@ impl<'a> Calculation<'a> {
             figures,
             hedging: annuities.as_ref().and_then(|annuities| annuities.evidence.clone()),
             c3p1,
+            holdings: inputs.holdings.clone(),
             sensitivities: Vec::new(),
         };
         Ok(Outcome { summary, annuities, phase1: fixed })

@@ -7,6 +7,7 @@
 //! The manual's page on the library, `docs/library.md`, has an example of each.
 
 mod annuities;
+mod asset_flows;
 mod attribution;
 mod calculation;
 mod cli;

@@ -61,16 +61,21 @@ impl<'a> Passes<'a> {
         if self.engine.is_stopped() { Err(Error::canceled()) } else { Ok(()) }
     }
 
+    fn full_name(&self, pass: &str) -> String {
+        if self.case > 0 { format!("test-{}-{pass}", self.case) } else { pass.to_owned() }
+    }
+
+    /// Whether this merges another build's shards, which have a pass of this name.
+    pub(crate) fn inherits(&self, pass: &str) -> bool {
+        self.journal.is_some_and(|journal| journal.inherits(&self.full_name(pass)))
+    }
+
     /// The result of each place. A shard does its own, and stops if the others' are not there yet.
     pub(crate) fn run<T>(&self, pass: Pass<'_>, work: Work<'_, T>) -> Result<Vec<T>, Error>
     where
         T: Send + Sync + Serialize + DeserializeOwned,
     {
-        let name = if self.case > 0 {
-            format!("test-{}-{}", self.case, pass.name)
-        } else {
-            pass.name.to_owned()
-        };
+        let name = self.full_name(pass.name);
         let slots: Vec<OnceLock<T>> = (0..pass.places).map(|_| OnceLock::new()).collect();
         let missing = || (0..pass.places).filter(|&place| slots[place].get().is_none());
         let mut seen = BTreeSet::new();

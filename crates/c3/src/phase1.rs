@@ -40,22 +40,26 @@ impl<'a> Phase1<'a> {
         set: &ScenarioSet,
         passes: Passes<'_>,
     ) -> Result<Vec<Phase1Scenario>, Error> {
-        passes.run(
-            Pass {
-                name: "phase1",
-                stage: Stage::First,
-                places: set.count(),
-                work_each: self.contracts(),
-            },
-            &|positions, done| {
-                for positions in
-                    positions.chunks(AT_ONCE).take_while(|_| !passes.engine.is_stopped())
-                {
-                    let scenarios = self.project_all(&set.select(positions), passes.engine);
-                    positions.iter().zip(scenarios).for_each(|(&at, scenario)| done(at, scenario));
-                }
-            },
-        )
+        let pass = |name| Pass {
+            name,
+            stage: Stage::First,
+            places: set.count(),
+            work_each: self.contracts(),
+        };
+        let each = |positions: &[usize], done: &dyn Fn(usize, Phase1Scenario)| {
+            for positions in positions.chunks(AT_ONCE).take_while(|_| !passes.engine.is_stopped()) {
+                let scenarios = self.project_all(&set.select(positions), passes.engine);
+                positions.iter().zip(scenarios).for_each(|(&at, scenario)| done(at, scenario));
+            }
+        };
+        // The first release's pass, which has no trades.
+        if passes.inherits("phase1") {
+            return passes.run(pass("phase1"), &|positions, done| each(positions, done));
+        }
+        let stored = passes.run(pass("phase1-with-trades"), &|positions, done| {
+            each(positions, &|at, mut one| done(at, (std::mem::take(&mut one.activity), one)));
+        })?;
+        Ok(stored.into_iter().map(|(activity, one)| Phase1Scenario { activity, ..one }).collect())
     }
 
     pub(crate) fn project_all(&self, set: &ScenarioSet, engine: Engine<'_>) -> Vec<Phase1Scenario> {
@@ -69,11 +73,8 @@ impl<'a> Phase1<'a> {
             let yields = book.yields(set, position);
             let one_year =
                 (0..=book.months).step_by(12).map(|month| yields.at(month, 1.0)).collect();
-            Phase1Scenario {
-                scenario,
-                one_year,
-                portfolios: portfolios.iter_mut().filter_map(Iterator::next).collect(),
-            }
+            let (portfolios, activity) = portfolios.iter_mut().filter_map(Iterator::next).unzip();
+            Phase1Scenario { scenario, one_year, portfolios, activity }
         };
         set.numbers().iter().enumerate().map(scenario).collect()
     }

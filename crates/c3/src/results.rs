@@ -14,8 +14,14 @@ use crate::calculation::Outcome;
 use crate::{Error, Table, TailMeasure};
 
 /// The CSV files that a run may write.
-pub(crate) const TABLES: [&str; 5] =
-    ["by_scenario.csv", "by_year.csv", "by_contract.csv", "c3p1_by_year.csv", "by_group.csv"];
+pub(crate) const TABLES: [&str; 6] = [
+    "by_scenario.csv",
+    "by_year.csv",
+    "by_contract.csv",
+    "c3p1_by_year.csv",
+    "by_group.csv",
+    "general_account_by_year.csv",
+];
 
 /// A set of rules that a valuation may ask for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -59,10 +65,15 @@ pub(crate) struct Tables {
     by_contract: Option<Table>,
     phase1_by_year: Option<Table>,
     by_group: Option<Table>,
+    general_account_by_year: Option<Table>,
 }
 
 impl Tables {
     pub(crate) fn new(inputs: &c3_model::Valuation, outcome: Outcome) -> Self {
+        let activity =
+            outcome.annuities.as_ref().map(|one| &one.activity).filter(|all| !all.is_empty());
+        let general_account_by_year = activity
+            .map(|all| Table(c3_report::general_account_by_year(inputs.scenarios.numbers(), all)));
         let (by_year, hedging, columns, worst) = outcome
             .annuities
             .map(|one| (one.by_scenario, one.hedging, one.by_contract, one.in_the_worst.1))
@@ -89,6 +100,7 @@ impl Tables {
             by_year,
             hedging,
             phase1_by_year,
+            general_account_by_year,
         }
     }
 
@@ -100,6 +112,7 @@ impl Tables {
             self.by_contract.is_some(),
             self.phase1_by_year.is_some(),
             self.by_group.is_some(),
+            self.general_account_by_year.is_some(),
         ];
         TABLES.into_iter().zip(present).filter(|&(_, is_there)| is_there).map(|(name, _)| name)
     }
@@ -110,6 +123,7 @@ impl Tables {
             "by_contract.csv" => self.by_contract.as_ref(),
             "c3p1_by_year.csv" => self.phase1_by_year.as_ref(),
             "by_group.csv" => self.by_group.as_ref(),
+            "general_account_by_year.csv" => self.general_account_by_year.as_ref(),
             _ => Some(&self.by_scenario),
         };
         table.iter().try_for_each(|table| out.write_all(table.0.csv().as_bytes()))
@@ -129,6 +143,7 @@ impl Results {
             in_the_worst: annuities
                 .map_or((0, &[]), |one| (one.in_the_worst.0, &one.in_the_worst.1)),
             phase1: &outcome.phase1,
+            general_account: annuities.map_or(&[], |one| &one.activity),
         };
         Self {
             report: run.report(),
@@ -205,6 +220,11 @@ impl Results {
     /// The columns of `c3p1_by_year.csv`, if Phase I was asked for.
     pub fn phase1_by_year(&self) -> Option<&Table> {
         self.tables.phase1_by_year.as_ref()
+    }
+
+    /// The columns of `general_account_by_year.csv`, if real assets back the variable annuities.
+    pub fn general_account_by_year(&self) -> Option<&Table> {
+        self.tables.general_account_by_year.as_ref()
     }
 
     /// The text of `summary.json`.

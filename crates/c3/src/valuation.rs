@@ -95,7 +95,10 @@ impl Valuation {
         journal: Option<&Journal<'_>>,
     ) -> Result<Results, Error> {
         let (inputs, base) = (&self.inputs, Calculation::new(&self.inputs));
-        progress.start(base.work(true) + inputs.sensitivities.len() as u64 * base.work(false));
+        let (own, count) = (base.work(false), inputs.scenarios.count() as u64);
+        let sets = inputs.sensitivities.iter().map(|test| test.scenarios.as_ref());
+        let tests = sets.map(|set| set.map_or(own, |set| own / count * set.count() as u64));
+        progress.start(base.work(true) + tests.sum::<u64>());
         let advance = |done| progress.advance(done);
         let engine = engine.reporting_to(&advance).stopped_by(progress.canceled());
         let passes = Passes { engine, journal, progress: Some(progress), case: 0 };

@@ -1,78 +1,27 @@
 //! The holdings file: one row an asset.
 
-use c3_projection::assets::{Asset, AssetKind, Call};
-use c3_projection::credit::Rating;
+use std::collections::{BTreeMap, BTreeSet};
+
+use c3_projection::assets::{Asset, Growth, Terms};
+use c3_statutory::dollars;
 use jiff::civil::Date;
 
-use super::rating_named;
-use crate::findings::Findings;
+use super::bonds::BondColumns;
+use super::cells::Cells;
+use super::flows::{Group, Importing};
+use super::kinds::{Common, KINDS, Kind};
+use super::others::OtherColumns;
+use super::schedules::Schedules;
+use crate::findings::{Findings, quoted, short_name, suggestion};
+use crate::keys::{Item, Section};
 use crate::quantity::Quantity;
-use crate::table::{Column, Optional, Row, Table, TableFile};
-use crate::{limits, month_of};
+use crate::table::{Column, Form, Row, TableFile};
+use crate::va::index_named;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Kind {
-    Bond,
-    Amortizing,
-    Floating,
-    Mortgage,
-    Cash,
-    /// These are for `c3 rbc` alone.
-    Stock {
-        is_public: bool,
-    },
-    CommercialMortgage,
-    HomeMortgage {
-        is_insured: bool,
-    },
-    RealEstate {
-        is_schedule_ba: bool,
-        is_home_office: bool,
-    },
-}
+/// The last of the sale orders.
+pub(super) const SALE_ORDERS: u32 = 9;
 
-const KINDS: [(&str, Kind); 18] = [
-    ("bond", Kind::Bond),
-    ("bullet", Kind::Bond),
-    ("callable", Kind::Bond),
-    ("amortising", Kind::Amortizing),
-    ("amortizing", Kind::Amortizing),
-    ("floating", Kind::Floating),
-    ("pass_through", Kind::Mortgage),
-    ("rmbs", Kind::Mortgage),
-    ("cmbs", Kind::Mortgage),
-    ("cash", Kind::Cash),
-    ("common_stock", Kind::Stock { is_public: true }),
-    ("private_stock", Kind::Stock { is_public: false }),
-    ("commercial_mortgage", Kind::CommercialMortgage),
-    ("residential_mortgage", Kind::HomeMortgage { is_insured: false }),
-    ("insured_mortgage", Kind::HomeMortgage { is_insured: true }),
-    ("real_estate", Kind::RealEstate { is_schedule_ba: false, is_home_office: false }),
-    ("home_office", Kind::RealEstate { is_schedule_ba: false, is_home_office: true }),
-    ("other_real_estate", Kind::RealEstate { is_schedule_ba: true, is_home_office: false }),
-];
-
-/// The columns that only a projection reads, and those that only `c3 rbc` does, besides `loss_1` and on.
-const FOR_ONE_USE: [&str; 16] = [
-    "portfolio",
-    "market_value",
-    "coupon",
-    "payments_a_year",
-    "maturity_date",
-    "call_date",
-    "call_price",
-    "margin",
-    "issuer",
-    "agency",
-    "intrinsic_price",
-    "beta",
-    "category",
-    "debt_service_cover",
-    "loan_to_value",
-    "overdue",
-];
-
-/// One row.
+/// One row, or a group whose flows are imported.
 pub(crate) struct Held {
     pub(crate) portfolio: Option<String>,
     /// None for cash.
@@ -81,203 +30,217 @@ pub(crate) struct Held {
     pub(crate) line: u64,
 }
 
-/// The columns that every use of the file reads.
-pub(crate) struct Common {
-    pub(crate) id: Option<Column>,
-    pub(crate) kind: Option<Column>,
-    pub(crate) book_value: Option<Column>,
-    pub(crate) rating: Optional,
-    pub(crate) par: Optional,
-}
-
-impl Common {
-    pub(crate) fn open<'a>(file: &TableFile, findings: &'a Findings) -> Option<(Table<'a>, Self)> {
-        let mut table =
-            file.open(&["asset_id", "kind", "book_value"], findings)?.without_totals("kind");
-        let losses: Vec<String> =
-            table.unused().filter(|name| name.starts_with("loss_")).map(String::from).collect();
-        FOR_ONE_USE
-            .into_iter()
-            .chain(losses.iter().map(String::as_str))
-            .for_each(|name| _ = table.column(name));
-        let [rating, par] = ["rating", "par"].map(|name| table.optional(name));
-        let [id, kind, book_value] =
-            ["asset_id", "kind", "book_value"].map(|name| table.required(name));
-        table.report_unused();
-        Some((table, Self { id, kind, book_value, rating, par }))
-    }
-
-    /// A row's name, kind and book value.
-    pub(crate) fn read(&self, row: &Row<'_>) -> (String, Option<Kind>, f64) {
-        let Self { id, kind, book_value, .. } = *self;
-        (
-            row.needed(id, row.text(id)).unwrap_or_default().into_owned(),
-            row.needed(kind, row.choice(kind, &KINDS)),
-            row.needed(book_value, row.number(book_value, Quantity::AMOUNT)).unwrap_or(f64::NAN),
-        )
-    }
-
-    pub(crate) fn rating(&self, row: &Row<'_>) -> Option<Rating> {
-        row.need(&self.rating, || "a bond cannot be unrated".to_owned());
-        rating_named(&row.text(self.rating.column)?)
-            .map_err(|cause| row.fault(self.rating.column, cause))
-            .ok()
+impl Held {
+    pub(crate) fn add_to(self, assets: &mut Vec<Asset>, cash: &mut f64) {
+        match self.asset {
+            Some(asset) => assets.push(asset),
+            None => *cash += self.book_value,
+        }
     }
 }
 
-struct Columns {
-    common: Common,
-    portfolio: Option<Column>,
-    market_value: Option<Column>,
-    coupon: Optional,
-    payments_a_year: Option<Column>,
-    maturity_date: Optional,
-    call_date: Optional,
-    call_price: Option<Column>,
-    margin: Optional,
+/// What the keys say of the holdings.
+pub(crate) struct HoldingKeys<'a> {
+    pub(crate) file: Option<TableFile>,
+    schedules: Option<TableFile>,
+    flows: Vec<TableFile>,
+    tolerance: f64,
+    returns: Vec<(Kind, Growth)>,
+    sale_orders: Vec<(Kind, u32)>,
+    pub(super) purchases_sale_order: u32,
+    not_for_sale: Vec<Kind>,
+    left_out: Vec<(&'a str, Item<'a>)>,
+    /// For the book value, and the market value.
+    with_accrued: [bool; 2],
 }
 
-pub(crate) fn read_holdings(
-    file: &TableFile,
-    date: Date,
-    findings: &Findings,
-) -> Option<Vec<Held>> {
-    let faults_before = findings.fault_count();
-    let (mut table, common) = Common::open(file, findings)?;
-    let columns = Columns {
-        portfolio: table.column("portfolio"),
-        market_value: table.column("market_value"),
-        coupon: table.optional("coupon"),
-        payments_a_year: table.column("payments_a_year"),
-        maturity_date: table.optional("maturity_date"),
-        call_date: table.optional("call_date"),
-        call_price: table.column("call_price"),
-        margin: table.optional("margin"),
-        common,
+fn kind_named(name: &str, item: &Item<'_>) -> Option<Kind> {
+    Kind::named(name).or_else(|| {
+        let hint = suggestion(name, KINDS.iter().map(|&(name, _)| name));
+        item.fault(format!("{} is not a kind of holding; {hint}", quoted(name)));
+        None
+    })
+}
+
+fn read_return((name, item): (&str, Item<'_>)) -> Option<(Kind, Growth)> {
+    let growth = match item.is_text() {
+        true => Growth::Index(index_named(item.text()?, &item)),
+        false => Growth::Stated(item.number()),
     };
-    let (mut held, mut ids) = (Vec::new(), Vec::new());
-    while let Some(row) = table.next_row() {
-        let (id, kind, book_value) = columns.common.read(&row);
-        ids.push((id, row.line()));
-        let asset = match kind {
-            None => None,
-            Some(Kind::Cash) => {
-                if row.number(columns.coupon.column, Quantity::ANY).is_some_and(|rate| rate != 0.0)
-                {
-                    row.doubt("are cash with a coupon; it is not used");
-                }
-                None
+    let kind = kind_named(name, &item)?;
+    if !kind.is_equity() {
+        item.fault("only stock, real estate and other invested assets take a return");
+    }
+    Some((kind, growth))
+}
+
+impl<'a> HoldingKeys<'a> {
+    pub(super) fn read(section: &Section<'a>) -> Self {
+        let table = |item: Item<'_>| TableFile::from_item(&item, &Form::default());
+        let (mut sale_orders, mut purchases_sale_order) = (Vec::new(), 1);
+        for (name, item) in section.section("sale_order").entries() {
+            match (name, item.whole()) {
+                ("purchases", order) => purchases_sale_order = order,
+                (_, order) => sale_orders.extend(kind_named(name, &item).map(|kind| (kind, order))),
             }
-            Some(kind @ (Kind::Bond | Kind::Amortizing | Kind::Floating | Kind::Mortgage)) => {
-                columns.asset(&row, kind, book_value, date)
-            }
-            Some(_) => {
-                row.doubt("are stock, mortgage loans or real estate, which are not projected");
+        }
+        let with_accrued: Vec<usize> =
+            section.list("with_accrued_interest").iter().filter_map(Item::choice).collect();
+        let named = |item: Item<'a>| Some((item.text()?, item));
+        Self {
+            file: TableFile::from_keys(section),
+            schedules: section.get("schedules").and_then(table),
+            flows: section.list("cash_flows").into_iter().filter_map(table).collect(),
+            tolerance: section.number("cash_flow_tolerance"),
+            returns: section
+                .section("returns")
+                .entries()
+                .into_iter()
+                .filter_map(read_return)
+                .collect(),
+            sale_orders,
+            purchases_sale_order,
+            not_for_sale: section.list("not_for_sale").iter().filter_map(Item::choice).collect(),
+            left_out: section.list("leave_out").into_iter().filter_map(named).collect(),
+            with_accrued: [0, 1].map(|at| with_accrued.contains(&at)),
+        }
+    }
+
+    /// The entries of `leave_out` that name a row, by its id or by its kind, which may be unknown to us.
+    fn leaving_out(&self, row: &Row<'_>, common: &Common) -> Vec<usize> {
+        let [id, kind] =
+            [common.id, common.kind].map(|column| row.text(column).unwrap_or_default());
+        let names_it = |name: &str| {
+            name == id
+                || name.eq_ignore_ascii_case(&kind)
+                || Kind::named(name).is_some_and(|named| Some(named) == Kind::named(&kind))
+        };
+        (0..self.left_out.len()).filter(|&at| names_it(self.left_out[at].0)).collect()
+    }
+
+    fn sale_order(
+        &self,
+        row: &Row<'_>,
+        kind: Kind,
+        [order, for_sale]: [Option<Column>; 2],
+    ) -> Option<u32> {
+        let by_kind =
+            self.sale_orders.iter().find(|(known, _)| *known == kind).map(|known| known.1);
+        let (order, is_for_sale) = (row.whole(order, 1..=SALE_ORDERS), row.flag(for_sale));
+        if is_for_sale == Some(true) && !kind.can_be_sold() {
+            row.doubt("are policy loans or derivatives, which are never sold");
+        }
+        let is_for_sale = is_for_sale.unwrap_or(!self.not_for_sale.contains(&kind));
+        (is_for_sale && kind.can_be_sold()).then(|| order.or(by_kind).unwrap_or(1))
+    }
+
+    /// The rows that are projected here, and the groups whose flows must wait for the scenarios.
+    pub(crate) fn holdings(
+        &self,
+        date: Date,
+        findings: &Findings,
+    ) -> Option<(Vec<Held>, Importing)> {
+        let (faults_before, file) = (findings.fault_count(), self.file.as_ref()?);
+        let mut schedules = Schedules::read(self.schedules.as_ref(), date, findings);
+        let (mut table, common) = Common::open(file, findings)?;
+        let cells = Cells::find(&mut table, date, self.with_accrued);
+        let (bonds, others) = (BondColumns::find(&mut table), OtherColumns::find(&mut table));
+        let portfolio = table.column("portfolio");
+        let [flows_id, order, for_sale] =
+            ["flows_id", "sale_order", "for_sale"].map(|name| table.control(name));
+
+        let (mut held, mut ids, mut groups) = (Vec::new(), Vec::new(), BTreeMap::new());
+        let (mut named, mut left_out) = (BTreeSet::new(), (0, 0.0));
+        while let Some(row) = table.next_row() {
+            let reasons = self.leaving_out(&row, &common);
+            if !reasons.is_empty() {
+                named.extend(reasons);
+                schedules.take(&row.text(common.id).unwrap_or_default());
+                let amount = row.number(common.book_value, Quantity::SIGNED_AMOUNT);
+                left_out = (left_out.0 + 1, left_out.1 + amount.unwrap_or(0.0));
                 continue;
             }
-        };
-        held.push(Held {
-            portfolio: row.text(columns.portfolio).map(String::from),
-            asset,
-            book_value,
-            line: row.line(),
-        });
-    }
-    table.report_duplicates("asset_id", &ids, |(id, _)| id, |at| ids[at].1);
-    table.finish();
-    (findings.fault_count() == faults_before).then_some(held)
-}
-
-impl Columns {
-    fn asset(&self, row: &Row<'_>, kind: Kind, book_value: f64, date: Date) -> Option<Asset> {
-        let needed = |optional: &Optional, quantity| {
-            row.need(optional, || "this kind of asset needs it".to_owned());
-            row.rate(optional.column, quantity)
-        };
-        let (rating, par, coupon) = (
-            self.common.rating(row),
-            needed(&self.common.par, Quantity::between(0.01, 1e15)),
-            needed(&self.coupon, Quantity::INTEREST),
-        );
-        let months_to =
-            |column| row.date(column).map(|day| (day, month_of(day).since(month_of(date))));
-        row.need(&self.maturity_date, || "this kind of asset needs it".to_owned());
-        let maturity = months_to(self.maturity_date.column).filter(|&(day, months)| {
-            if months < 1 {
-                row.fault(
-                    self.maturity_date.column,
-                    format!(
-                        "the bond has matured: {day} is not after the month of the valuation date"
-                    ),
-                );
-            } else if months > 12 * limits::YEARS as i32 {
-                row.fault(
-                    self.maturity_date.column,
-                    format!("{day} is more than {} years away", limits::YEARS),
-                );
+            let (id, kind, book_value) = common.read(&row);
+            ids.push((id.clone(), row.line()));
+            let (schedule, Some(kind)) = (schedules.take(&id), kind) else { continue };
+            let (portfolio, line) = (row.text(portfolio).map(String::from), row.line());
+            let sale_order = self.sale_order(&row, kind, [order, for_sale]);
+            let own_flows = matches!(kind, Kind::Structured(_)).then(|| id.clone());
+            let flows = row.text(flows_id).map(String::from).or(own_flows);
+            let holding = cells.of(&row, &common, kind, book_value);
+            let terms = match (kind, flows) {
+                (Kind::Cash, _) => {
+                    holding.doubt_a_coupon();
+                    held.push(Held { portfolio, asset: None, book_value, line });
+                    continue;
+                }
+                (_, Some(name)) => {
+                    if self.flows.is_empty() {
+                        row.fault(common.kind, "this holding is projected by imported flows; give them in `cash_flows`, or name it in `leave_out`");
+                    }
+                    let (book_value, market_value) = holding.clean_values(0.0);
+                    let kind = kind.name();
+                    let group = Group {
+                        portfolio,
+                        kind,
+                        sale_order,
+                        count: 1,
+                        book_value,
+                        market_value,
+                        line,
+                    };
+                    Group::join(&mut groups, name, group, (&row, flows_id));
+                    continue;
+                }
+                (Kind::Derivative(payoff), _) => {
+                    others.derivative(&holding, payoff).map(Terms::Derivative)
+                }
+                _ if book_value == 0.0 => {
+                    row.doubt("have a book value of 0, and so are taken to pay nothing");
+                    continue;
+                }
+                _ if kind.is_equity() || kind == Kind::PolicyLoan => {
+                    let by_kind = self.returns.iter().find(|(known, _)| *known == kind);
+                    others.equity(&holding, by_kind.map(|known| &known.1)).map(Terms::Equity)
+                }
+                _ => bonds.bond(&holding, &schedule).map(Terms::Bond),
+            };
+            if !matches!(terms, None | Some(Terms::Bond(_))) {
+                schedule.refuse();
             }
-            (1..=12 * limits::YEARS as i32).contains(&months)
-        });
-        let price = |column, value: f64| {
-            let price = value / par?;
-            if !price.is_nan() && !(0.01..=3.0).contains(&price) {
-                row.fault(column, format!("this is an impossible price of {:.4} for each 100 of par; give the value of the whole holding", 100.0 * price));
+            let asset = terms.map(|terms| Asset { id, kind: kind.name(), sale_order, terms });
+            held.extend(asset.map(|asset| Held {
+                portfolio,
+                asset: Some(asset),
+                book_value,
+                line,
+            }));
+        }
+        table.report_duplicates("asset_id", &ids, |(id, _)| id, |at| ids[at].1);
+        table.finish();
+        schedules.finish();
+        for (at, (name, item)) in self.left_out.iter().enumerate() {
+            if !named.contains(&at) && Kind::named(name).is_none() {
+                item.fault(format!(
+                    "{} is neither a kind nor the `asset_id` of any holding",
+                    quoted(name)
+                ));
             }
-            Some(price)
-        };
-        let (book_price, market_price) = (
-            price(self.common.book_value, book_value),
-            row.number(self.market_value, Quantity::AMOUNT)
-                .and_then(|value| price(self.market_value, value)),
-        );
-        let usual = if kind == Kind::Mortgage {
-            12
-        } else if kind == Kind::Floating {
-            4
-        } else {
-            2
-        };
-        let per_year = row.whole(self.payments_a_year, 1..=12).unwrap_or(usual);
-        if !12_u32.is_multiple_of(per_year) || kind == Kind::Mortgage && per_year != 12 {
-            row.fault(
-                self.payments_a_year,
-                "payments must be 1, 2, 3, 4, 6 or 12 a year, and 12 for a pass-through",
+        }
+        if let (count @ 1.., amount) = left_out {
+            let (file, amount) = (short_name(&file.path), dollars(amount));
+            let message = format!(
+                "{file}: `leave_out` drops {count} holding(s) with a book value of {amount}, and the others are scaled up in their place."
             );
+            findings.warn("assets_left_out", message);
         }
-
-        if row.text(self.common.kind).is_some_and(|kind| kind.eq_ignore_ascii_case("callable")) {
-            row.need(&self.call_date, || "a callable bond needs it".to_owned());
-        }
-        let call_price =
-            row.number(self.call_price, Quantity::between(50.0, 200.0)).unwrap_or(100.0) / 100.0;
-        let call = months_to(self.call_date.column)
-            .map(|(_, months)| Call { from: months.max(0) as usize, price: call_price });
-        if call.is_some() && kind != Kind::Bond {
-            row.fault(self.call_date.column, "only a fixed-rate bullet bond can be callable");
-        }
-        if call.is_none() && call_price != 1.0 {
-            row.doubt("have a call price but no call date, and so are never called");
-        }
-        if kind != Kind::Floating
-            && row.number(self.margin.column, Quantity::ANY).is_some_and(|margin| margin != 0.0)
-        {
-            row.doubt("have a margin, but are not `floating`; it is not used");
-        }
-        let kind = match kind {
-            Kind::Amortizing => AssetKind::Amortizing,
-            Kind::Floating => AssetKind::Floating(needed(&self.margin, Quantity::YIELD)?),
-            Kind::Mortgage => AssetKind::Mortgage,
-            _ => AssetKind::Bullet(call),
+        let importing = Importing {
+            holdings: file.path.clone(),
+            files: self.flows.clone(),
+            groups: groups.into_iter().collect(),
+            tolerance: self.tolerance,
+            date,
         };
-        Some(Asset {
-            kind,
-            rating: rating?,
-            par: par?,
-            coupon: coupon?,
-            period: 12 / per_year as usize,
-            maturity: maturity?.1 as usize,
-            book_price: book_price?,
-            market_price,
-        })
+        (findings.fault_count() == faults_before).then_some((held, importing))
     }
 }

@@ -1,15 +1,24 @@
 //! General account assets: the holdings file, and how the account is managed.
 
+mod bonds;
+mod cells;
+mod flows;
 mod holdings;
+mod kinds;
+mod others;
+mod schedules;
 
 use std::collections::BTreeSet;
 
-use c3_projection::assets::{Prepayment, Purchase, Strategy};
+use c3_projection::assets::{CallModel, Prepayment, Purchase, Strategy};
 use c3_projection::credit::{Credit, Rating, RatingTable};
 use c3_statutory::Backing;
 use jiff::civil::Date;
 
-pub(crate) use holdings::{Common, Held, Kind, read_holdings};
+pub(crate) use flows::Importing;
+pub(crate) use holdings::Held;
+use holdings::HoldingKeys;
+pub(crate) use kinds::{Common, Kind};
 
 use crate::findings::{quoted, tidy};
 use crate::keys::{Item, Section, Spec, keys};
@@ -19,6 +28,16 @@ use crate::table::TableFile;
 pub(crate) const KEYS: Spec = keys! {
     # "Assets", "These keys name the holdings, and say how the [account](assets.md) is managed.";
     ..: TableFile::KEYS => Inforce;
+    "with_accrued_interest": List(&Words(&[("book_value", 0_usize), ("market_value", 1)])), Else("neither"), "The columns whose values include accrued interest" => Inforce;
+    "schedules": TableFile::PATH_OR_KEYS, Else("none"), "The [sinking funds and stepped calls](assets.md#bonds)" => Inforce;
+    "cash_flows": List(&TableFile::PATH_OR_KEYS), Else("none"), "The files of [imported cash flows](assets.md#imported-cash-flows)" => Inforce;
+    "cash_flow_tolerance": Number(Q::AMOUNT), Is(2.0), "The dollars by which a month of those may fail to roll forward" => Inforce;
+    "leave_out": List(&Text), Else("none"), "The kinds and the `asset_id`s that are not to be projected" => Inforce;
+    "returns": Named(&Either(&[Number(Q::YIELD), Text])), Else("the columns `index` and `return`"), "A yearly total return or an index for each kind of equity, as in `{ common_stock = \"us\" }`" => Inforce;
+    "sale_order": Named(&Whole(1, holdings::SALE_ORDERS)), Else("1 for all"), "The order in which kinds, and `purchases`, are sold";
+    "not_for_sale": List(&Words(&kinds::KINDS)), Else("policy loans and derivatives"), "Further kinds that are never sold";
+    "call_volatility": Number(Q::rate(0.0, 0.04)), Is(0.01), "The yearly standard deviation of the short rate, for [the value of a call](assets.md#the-value-of-a-call)";
+    "call_reversion": Number(Q::between(0.0, 0.2)), Is(0.03), "The speed of its mean reversion";
     "reinvestment": List(&keys! {
         "share": Number(Q::SHARE), Is(1.0), "This purchase's share of the cash. The shares add up to 1";
         "rating": Text, Required, "Its rating, as in the holdings file";
@@ -34,7 +53,7 @@ pub(crate) const KEYS: Spec = keys! {
         "spread": Number(Q::YIELD), Is(0.012), "What a new mortgage pays over the 10-year yield";
         "least": Number(Q::rate(0.0, 0.99)), Is(0.04), "The lowest rate";
         "most": Number(Q::rate(0.0, 0.99)), Is(0.6), "The highest rate";
-    }, Else("illustrative"), "A pass-through's yearly prepayment rate: `base` + `slope` x (coupon - 10-year yield - `spread`)";
+    }, Else("illustrative"), "A home loan's yearly prepayment rate: `base` + `slope` x (coupon - 10-year yield - `spread`)";
     "default_costs current_spreads long_term_spreads": Named(&Number(Q::GROWTH)), Else("VM-20's"), "Your own yearly rates by rating, as in `{ BBB = 0.003 }`";
 };
 
@@ -66,14 +85,15 @@ fn replace_ratings(section: &Section<'_>, key: &'static str, table: &mut RatingT
 }
 
 /// `[assets]`.
-pub(crate) struct AssetKeys {
-    pub(crate) file: Option<TableFile>,
+pub(crate) struct AssetKeys<'a> {
+    pub(crate) holdings: HoldingKeys<'a>,
     pub(crate) strategy: Strategy,
     pub(crate) prepayment: Prepayment,
 }
 
-impl AssetKeys {
-    pub(crate) fn read(section: &Section<'_>) -> Self {
+impl<'a> AssetKeys<'a> {
+    pub(crate) fn read(section: &Section<'a>) -> Self {
+        let holdings = HoldingKeys::read(section);
         let mut credit = Credit::default();
         replace_ratings(section, "default_costs", &mut credit.default_costs);
         replace_ratings(section, "current_spreads", &mut credit.current_spreads);
@@ -113,24 +133,28 @@ impl AssetKeys {
             borrowing_spread: section.number("borrowing_spread"),
             expense: section.number("investment_expense"),
             credit,
+            calls: CallModel {
+                volatility: section.number("call_volatility"),
+                reversion: section.number("call_reversion"),
+            },
+            purchases_sale_order: holdings.purchases_sale_order,
         };
-        Self { file: TableFile::from_keys(section), strategy, prepayment }
+        Self { holdings, strategy, prepayment }
     }
 }
 
 /// `[general_account]`, for variable annuities.
-pub(crate) fn read_backing(section: &Section<'_>, date: Option<Date>) -> Option<Backing> {
+pub(crate) fn read_backing(
+    section: &Section<'_>,
+    date: Option<Date>,
+) -> Option<(Backing, Importing)> {
     let [direct_iteration, tests_a_and_aa, floors_borrowing] =
         ["direct_iteration", "test_a_and_aa", "floor_borrowing"].map(|key| section.flag(key));
-    let AssetKeys { file, strategy, prepayment } = AssetKeys::read(section);
+    let AssetKeys { holdings, strategy, prepayment } = AssetKeys::read(section);
+    let (held, importing) = holdings.holdings(date?, section.findings())?;
     let (mut assets, mut cash) = (Vec::new(), 0.0);
-    for Held { asset, book_value, .. } in read_holdings(&file?, date?, section.findings())? {
-        match asset {
-            Some(asset) => assets.push(asset),
-            None => cash += book_value,
-        }
-    }
-    Some(Backing {
+    held.into_iter().for_each(|held| held.add_to(&mut assets, &mut cash));
+    let backing = Backing {
         assets,
         cash,
         strategy,
@@ -138,5 +162,7 @@ pub(crate) fn read_backing(section: &Section<'_>, date: Option<Date>) -> Option<
         direct_iteration,
         tests_a_and_aa,
         floors_borrowing,
-    })
+        shows_activity: true,
+    };
+    Some((backing, importing))
 }

@@ -1,21 +1,18 @@
 //! Phase I's in-force file, and its file of stated cash flows.
 
-use std::collections::BTreeMap;
-
-use c3_projection::fixed::{Contract, Kind, Portfolio};
+use c3_projection::fixed::{Annuitant, Contract, Kind};
 use c3_projection::mortality::Sex;
 use c3_projection::va::Life;
 use jiff::civil::Date;
 
-use super::ALL;
+use super::own_terms::OwnColumns;
 use super::products::ReadProduct;
+use super::{ALL, Portfolios};
 use crate::findings::Findings;
 use crate::people::{AgeBasis, LifeColumns, too_young};
 use crate::quantity::Quantity;
 use crate::table::{Optional, TableFile};
 use crate::{limits, month_of};
-
-type Portfolios = BTreeMap<String, Portfolio>;
 
 pub(super) fn add_contracts(
     file: &TableFile,
@@ -43,7 +40,8 @@ pub(super) fn add_contracts(
     let life = LifeColumns::find(&mut table, "", false);
     let [id, product, issue_date] =
         ["contract_id", "product", "issue_date"].map(|name| table.required(name));
-    let as_of_date = table.control("as_of_date");
+    let (as_of_date, reserve) = (table.control("as_of_date"), table.control("reserve"));
+    let own = OwnColumns::find(&mut table);
     table.report_unused();
     let names: Vec<(&str, usize)> =
         products.iter().map(|read| read.product.name.as_str()).zip(0..).collect();
@@ -76,7 +74,7 @@ pub(super) fn add_contracts(
         let (own_amount, other_amounts) = match product.kind {
             Kind::Deferred(..) => (&account, [&face, &payment, &balance]),
             Kind::Life(_) => (&face, [&account, &payment, &balance]),
-            Kind::Payout { .. } => (&payment, [&account, &face, &balance]),
+            Kind::Payout(_) => (&payment, [&account, &face, &balance]),
             Kind::Deposit { .. } => (&balance, [&account, &face, &payment]),
         };
         let mut contract = Contract {
@@ -87,7 +85,7 @@ pub(super) fn add_contracts(
             months_certain: 0,
             count: row.number(count, Quantity::AMOUNT).unwrap_or(1.0),
             amount: needed(own_amount, Quantity::AMOUNT),
-            rate: if matches!(product.kind, Kind::Payout { .. }) {
+            rate: if matches!(product.kind, Kind::Payout(_)) {
                 0.0
             } else {
                 needed(&credited, Quantity::INTEREST)
@@ -97,7 +95,18 @@ pub(super) fn add_contracts(
                 .or(by_year)
                 .unwrap_or(0.0),
             reference_yield: 0.0,
+            minimum_rate: 0.0,
+            premium: 0.0,
+            nonforfeiture: (0.0, 0.0),
+            annuitant: Annuitant::default(),
+            stated_reserve: row.number(reserve, Quantity::AMOUNT),
         };
+        if reserve.is_some()
+            && contract.stated_reserve.is_none()
+            && product.statement_reserve.is_none()
+        {
+            row.doubt("have no `reserve`, so their products' are not held against yours");
+        }
         // Extracts often fill the other kinds' columns with 0, or with the same amount.
         let says_more = |other: &Optional| {
             row.number(other.column, Quantity::SIGNED_AMOUNT)
@@ -114,15 +123,18 @@ pub(super) fn add_contracts(
             row.need(&valuation, || format!("the product `{}` {lack}", product.name));
         }
         if let Kind::Deferred(terms, _) = &product.kind {
-            if terms.is_adjusted(contract.policy_year(1)) {
+            own.deferred(&row, (product, terms), &mut contract);
+            let follows_treasuries =
+                terms.adjustment.is_some_and(|one| !one.follows_declared_rates);
+            if follows_treasuries && terms.is_adjusted(contract.policy_year(1)) {
                 contract.reference_yield = needed(&reference, Quantity::YIELD);
             }
-            if contract.rate < terms.minimum_rate && !row.is_blank(credited.column) {
+            if contract.rate < contract.minimum_rate && !row.is_blank(credited.column) {
                 row.fault(
                     credited.column,
                     format!(
-                        "{} is below the product's minimum rate of {}",
-                        contract.rate, terms.minimum_rate
+                        "{} is below the minimum rate of {}",
+                        contract.rate, contract.minimum_rate
                     ),
                 );
             }
@@ -132,6 +144,9 @@ pub(super) fn add_contracts(
             .zip(issued)
             .map(|(ends, issued)| month_of(ends).since(month_of(issued)).max(0) as u32);
         contract.months_certain = ends.unwrap_or(0);
+        if let Kind::Payout(terms) = &product.kind {
+            own.payout(&row, (product, terms), ([issued, date], basis), &mut contract);
+        }
         if ends.is_some() && product.surrenders().is_some() {
             row.doubt(
                 "have a maturity date, which deferred annuities and life policies do not use",
@@ -178,6 +193,11 @@ pub(super) fn add_stated(
 ) -> Option<()> {
     let mut table = file.open(&["date", "amount"], findings)?.without_totals("date");
     let portfolio = table.column("portfolio");
+    let scenarios = table.unused_columns().into_iter().find(|(_, name)| name.starts_with("scen"));
+    if let Some((column, _)) = scenarios {
+        let cause = "these liabilities are the same in every scenario, so its rows would be added up; give assets' flows by scenario in `assets.cash_flows`, or list the column in `ignore`";
+        table.header_fault(table.name_of(column), cause);
+    }
     let [date, amount] = ["date", "amount"].map(|name| table.required(name));
     table.report_unused();
     while let Some(row) = table.next_row() {

@@ -1,22 +1,25 @@
 //! `[c3p1]`: fixed liabilities, their assets, and how they are scored.
 
 mod inforce;
+mod maintenance;
+mod own_terms;
 mod products;
+mod reinsurance;
 mod surplus;
 
 use std::collections::BTreeMap;
 
-use c3_model::Phase1;
+use c3_model::{AccountHoldings, Phase1};
 use c3_projection::fixed::{Book, Portfolio};
 use c3_scenarios::ScenarioSet;
 use c3_statutory::dollars;
-use c3_statutory::phase1::{Adding, Lr027, Measure, Risk, Scoring};
+use c3_statutory::phase1::{Adding, Lr027, Measure, ProductReserves, Risk, Scoring};
 use jiff::civil::Date;
 
 pub use surplus::read_surplus_paths;
 
-use crate::assets::{self, AssetKeys, read_holdings};
-use crate::findings::quoted;
+use crate::assets::{self, AssetKeys, Importing};
+use crate::findings::{Findings, quoted};
 use crate::keys::{Item, Section, Spec, keys};
 use crate::people::AgeBasis;
 use crate::table::TableFile;
@@ -25,6 +28,8 @@ use crate::{limits, month_of};
 
 /// The portfolio of whatever names none.
 const ALL: &str = "all";
+
+type Portfolios = BTreeMap<String, Portfolio>;
 
 /// The keys that [`read_factors`] reads.
 pub(crate) const FACTORS: Spec = keys! {
@@ -59,6 +64,7 @@ pub(crate) const KEYS: Spec = keys! {
     "cash_flows": CASH_FLOWS, Else("none"), "Liabilities given as cash flows" => Inforce;
     "products": Named(&products::KEYS), Else("none"), "The contracts' products" => Products;
     "assets": assets::KEYS, Required, "The holdings and their management" => Assumptions;
+    "reinsurance": List(&reinsurance::KEYS), Else("none"), "The treaties" => Products;
     "measure": Words(&Measure::NAMED), Else("by the number of scenarios"), "How the ranked scores give the charge";
     "cte_level": Level, Else("90"), "The level of the `cte` measure";
     "add_portfolios_by": Words(&Adding::NAMED), First, "Whether portfolios are added before or after scoring. Both results are shown";
@@ -67,6 +73,7 @@ pub(crate) const KEYS: Spec = keys! {
     "annual_effective": Flag, No, "Whether to convert the yield from bond-equivalent first";
     "interest_maintenance_reserve": Either(&[Number(Q::SIGNED_AMOUNT), Named(&Number(Q::SIGNED_AMOUNT))]), Else("none"), "The amount at the valuation date, or one for each portfolio";
     "maintenance_years": Whole(1, limits::YEARS), Is(10.0), "The years over which that is released evenly";
+    "maintenance_schedule": Either(&[List(&Number(Q::SIGNED_AMOUNT)), Named(&List(&Number(Q::SIGNED_AMOUNT)))]), Else("even releases"), "What it releases in each projection year, or such a list for each portfolio";
     "phase_in": PHASE_IN, Else("none"), "A difference, after tax, whose remainder comes off the charge. `charge_unadjusted` is the charge before that";
     "allow_any_scale": Flag, No, "Whether to accept assets of under half or over twice the reserves. Beyond 10% there is a warning";
     ..: FACTORS;
@@ -103,14 +110,15 @@ pub(crate) fn read_phase1(
     section: &Section<'_>,
     date: Option<Date>,
     tax_rate: f64,
-) -> Option<Phase1> {
+) -> Option<(Phase1, Importing)> {
     let findings = section.findings();
     let (scoring, factors) = (
         read_scoring(section, tax_rate, date),
         read_factors(section, date.map_or(0, |date| date.year().into())),
     );
     let untested = section.section("untested");
-    let products = products::read_products(section);
+    let mut products = products::read_products(section);
+    reinsurance::cede(section, &mut products);
     let assets = section.get("assets").map(|item| AssetKeys::read(&item.section()));
     let mut page = Lr027 {
         factors,
@@ -119,16 +127,10 @@ pub(crate) fn read_phase1(
         untested: Risk::NAMED.map(|(class, _)| untested.number(class)),
         untested_callable: untested.number("callable_charge"),
     };
-    // Asked for here, so that it is a known key, and used by `check`.
+    // Asked for here, so that it is a known key, and used by `open`.
     section.flag("allow_any_scale");
-    let maintenance = section.get("interest_maintenance_reserve");
-    let maintenance_years = section.whole("maintenance_years");
 
-    if let Some(item) = section.get("maintenance_years").filter(|_| maintenance.is_none()) {
-        item.warn("unused_key", "not used without an `interest_maintenance_reserve`");
-    }
-
-    let mut portfolios: BTreeMap<String, Portfolio> = BTreeMap::new();
+    let mut portfolios = Portfolios::new();
     if let Some(keys) = section.get("inforce").map(|item| item.section()) {
         let (basis, file) = (keys.choice("age_basis"), TableFile::from_keys(&keys));
         file.and_then(|file| {
@@ -145,25 +147,22 @@ pub(crate) fn read_phase1(
     if portfolios.is_empty() && findings.fault_count() == 0 {
         section.fault("has no liabilities; give `inforce` or `cash_flows`");
     }
-    let AssetKeys { file, strategy, prepayment } = assets?;
-    let file = file?;
     let liabilities_are_sound = findings.fault_count() == 0;
-    for held in read_holdings(&file, date?, findings)? {
-        let name = held.portfolio.as_deref().unwrap_or(ALL);
-        match (portfolios.get_mut(name), held.asset) {
-            (Some(portfolio), Some(asset)) => portfolio.assets.push(asset),
-            (Some(portfolio), None) => portfolio.cash += held.book_value,
-            (None, _) if liabilities_are_sound => findings.fault(
-                &file.path,
-                Some(held.line),
-                Some("portfolio"),
-                format!("no liability is in the portfolio {}", quoted(name)),
-            ),
-            (None, _) => {}
+    let maintenance_years = maintenance::read(section, &mut portfolios);
+    let AssetKeys { holdings, strategy, prepayment } = assets?;
+    let (held, importing) = holdings.holdings(date?, findings)?;
+    let imported = importing.groups.iter().map(|(_, group)| (&group.portfolio, group.line));
+    for (name, line) in held.iter().map(|held| (&held.portfolio, held.line)).chain(imported) {
+        let name = name.as_deref().unwrap_or(ALL);
+        if liabilities_are_sound && !portfolios.contains_key(name) {
+            let cause = format!("no liability is in the portfolio {}", quoted(name));
+            findings.fault(&holdings.file.as_ref()?.path, Some(line), Some("portfolio"), cause);
         }
     }
-    if let Some(item) = maintenance {
-        add_maintenance_reserve(&item, &mut portfolios);
+    for held in held {
+        if let Some(portfolio) = portfolios.get_mut(held.portfolio.as_deref().unwrap_or(ALL)) {
+            held.add_to(&mut portfolio.assets, &mut portfolio.cash);
+        }
     }
     let portfolios =
         portfolios.into_iter().map(|(name, portfolio)| Portfolio { name, ..portfolio }).collect();
@@ -178,33 +177,54 @@ pub(crate) fn read_phase1(
         prepayment,
         maintenance_years,
     };
-    Some(Phase1 { book, scoring, page })
+    Some((Phase1 { book, scoring, page, reserves: Vec::new() }, importing))
 }
 
-/// An amount, or one for each portfolio.
-fn add_maintenance_reserve(item: &Item<'_>, portfolios: &mut BTreeMap<String, Portfolio>) {
-    let only =
-        portfolios.keys().next().filter(|_| portfolios.len() == 1).cloned().unwrap_or_default();
-    for (name, item) in
-        if item.is_table() { item.section().entries() } else { vec![(only.as_str(), item.clone())] }
-    {
-        match portfolios.get_mut(name) {
-            Some(portfolio) => portfolio.maintenance_reserve = item.number(),
-            None => item.fault(
-                "needs the name of a portfolio that has liabilities, as in { annuities = 1000 }",
-            ),
+/// Says where Phase I has what the variable annuities' keys would give it.
+pub(crate) fn refuse_variable_keys(top: &Section<'_>) {
+    for (key, cure) in [
+        ("hedges", "give Phase I's swaps, caps and floors as rows of its holdings file"),
+        ("reinsurance", "give Phase I's treaties as `[[c3p1.reinsurance]]`"),
+    ] {
+        top.get(key).inspect(|item| item.fault(format!("this is for variable annuities; {cure}")));
+    }
+}
+
+/// Adds the assets whose flows are imported.
+pub(crate) fn import(
+    book: &mut Book,
+    importing: &Importing,
+    set: &ScenarioSet,
+    findings: &Findings,
+) {
+    for held in importing.read(set, book.months, findings) {
+        let name = held.portfolio.as_deref().unwrap_or(ALL);
+        if let Some(portfolio) = book.portfolios.iter_mut().find(|one| one.name == name) {
+            portfolio.assets.extend(held.asset);
         }
     }
 }
 
-/// What only the scenarios and the opening reserves can show.
-pub(crate) fn check(Phase1 { book, scoring, .. }: &Phase1, item: &Item<'_>, set: &ScenarioSet) {
+/// Finds the opening reserves and holdings, and checks what only they and the scenarios can show.
+pub(crate) fn open(
+    phase1: &mut Phase1,
+    item: &Item<'_>,
+    set: &ScenarioSet,
+) -> Vec<AccountHoldings> {
+    let Phase1 { book, scoring, reserves, .. } = phase1;
     let allows_any_scale = item.peek("allow_any_scale").is_some_and(|item| item.flag());
     if let Some(cause) = scoring.measure.and_then(|measure| measure.refusal(set.count())) {
         item.fault(cause);
     }
-    for portfolio in &book.portfolios {
-        let prepared = book.prepare(portfolio, set);
+    let portfolios = Vec::from_iter(book.portfolios.iter().map(|one| book.prepare(one, set)));
+    *reserves = ProductReserves::of(book, &portfolios);
+    for doubt in reserves.iter().filter_map(ProductReserves::doubt) {
+        item.findings().warn(doubt.code, doubt.message);
+    }
+    let mut holdings = Vec::new();
+    for prepared in &portfolios {
+        let portfolio = prepared.portfolio;
+        holdings.extend(AccountHoldings::of(&portfolio.name, prepared.holdings.by_kind()));
         let (scale, assets, reserves) = (
             prepared.scale(),
             dollars(prepared.holdings.book_value()),
@@ -230,4 +250,5 @@ pub(crate) fn check(Phase1 { book, scoring, .. }: &Phase1, item: &Item<'_>, set:
     } else if set.origin.model.is_some() {
         item.findings().warn("not_prescribed", "Phase I prescribes the NAIC's own 12 or 50 scenarios, which must be imported. These are generated.");
     }
+    holdings
 }

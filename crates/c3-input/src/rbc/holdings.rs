@@ -124,6 +124,12 @@ impl Columns<'_> {
             Kind::RealEstate { is_schedule_ba, is_home_office } => {
                 Security::RealEstate { is_schedule_ba, is_home_office }
             }
+            // Policy loans bear no C-1 charge.
+            Kind::PolicyLoan => return None,
+            Kind::Preferred | Kind::OtherInvested | Kind::Derivative(_) => {
+                row.doubt("are preferred stock, other invested assets or derivatives, which are charged only as `[[exposures]]`");
+                return None;
+            }
             _ => match self.intrinsic_price(row) {
                 Some(intrinsic_price) => {
                     row.need(&self.common.par, || "a modeled security needs it".to_owned());

@@ -87,6 +87,11 @@ impl Table<'_> {
         column
     }
 
+    /// A column that the first release did not read, so that a name like it is no fault.
+    pub(crate) fn added(&mut self, name: &str) -> Optional {
+        Optional { name: name.to_owned(), column: self.control(name) }
+    }
+
     pub(crate) fn ignores(&self, name: &str) -> bool {
         self.layout.ignores(&squashed(name))
     }

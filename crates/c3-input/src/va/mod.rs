@@ -69,6 +69,7 @@ pub(crate) struct Reading<'a> {
     settings: Settings,
     hedges: Vec<HedgeKeys<'a>>,
     index_linked: Option<IndexLinked<'a>>,
+    importing: Option<crate::assets::Importing>,
 }
 
 fn empty_block(date: Date, catalog: &Catalog) -> Block {
@@ -100,9 +101,11 @@ impl<'a> Reading<'a> {
         }
         let mut settings =
             rules::read_settings(top, rules, date.unwrap_or(Date::MAX), tax_rate, &catalog);
-        settings.backing = top
+        let (backing, importing) = top
             .get("general_account")
-            .and_then(|item| crate::assets::read_backing(&item.section(), date));
+            .and_then(|item| crate::assets::read_backing(&item.section(), date))
+            .unzip();
+        settings.backing = backing;
         let hedges: Vec<HedgeKeys<'_>> = top
             .list("hedges")
             .into_iter()
@@ -128,6 +131,7 @@ impl<'a> Reading<'a> {
         Self {
             block,
             index_linked,
+            importing,
             groupings,
             is_sound: top.findings().fault_count() == 0,
             of_all_funds,
@@ -173,6 +177,10 @@ impl<'a> Reading<'a> {
 
     pub(crate) fn finish(self, top: &Section<'_>, scenarios: &ScenarioSet) -> Option<Annuities> {
         let (mut block, mut settings) = (self.block?, self.settings);
+        if let Some((backing, importing)) = settings.backing.as_mut().zip(self.importing) {
+            let pools = importing.read(scenarios, scenarios.months(), top.findings());
+            backing.assets.extend(pools.into_iter().filter_map(|held| held.asset));
+        }
         self.index_linked.inspect(|linked| linked.revalue(&mut block, scenarios));
         settings.hedges =
             self.hedges.into_iter().map(|keys| keys.finish(&block.segments, scenarios)).collect();

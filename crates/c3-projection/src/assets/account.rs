@@ -1,92 +1,25 @@
 //! A general account along one scenario: it collects, pays, buys, sells and borrows.
 
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::ladder::Ladder;
-use super::{Holdings, RunOff, Yields};
-use crate::credit::{Credit, Rating};
-
-/// One part of a reinvestment strategy: non-callable bonds of one rating and term.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-pub struct Purchase {
-    /// Its share of each purchase.
-    pub share: f64,
-    /// The rating.
-    pub rating: Rating,
-    /// The term.
-    pub months: usize,
-    /// The spread over Treasuries; none for the rating's.
-    pub spread: Option<f64>,
-    /// The multiple of that spread under a sensitivity test.
-    #[serde(skip)]
-    pub spread_multiple: f64,
-}
-
-impl Purchase {
-    pub(super) fn years(&self) -> f64 {
-        self.months as f64 / 12.0
-    }
-
-    /// The spread on a purchase in this month.
-    pub(super) fn spread_in(&self, credit: &Credit, month: usize) -> f64 {
-        let prescribed = || credit.spread(self.rating, self.years(), month);
-        self.spread_multiple * self.spread.unwrap_or_else(prescribed)
-    }
-
-    /// The bond-equivalent yield on a purchase at the end of this month.
-    pub(super) fn yield_in(&self, yields: &Yields, credit: &Credit, month: usize) -> f64 {
-        yields.at(month, self.years()) + self.spread_in(credit, month)
-    }
-}
-
-/// How an account is managed.
-#[derive(Debug, Clone, PartialEq, Serialize)]
-pub struct Strategy {
-    /// What spare cash buys. If empty, it is held at the 3-month yield.
-    pub purchases: Vec<Purchase>,
-    /// Whether a shortfall is met by selling a slice of everything, before any borrowing.
-    pub sells: bool,
-    /// The cost of borrowing, over the one-year yield.
-    pub borrowing_spread: f64,
-    /// The yearly investment expense, on book value.
-    pub expense: f64,
-    /// Spreads and default costs.
-    pub credit: Credit,
-}
-
-impl Strategy {
-    /// The bond-equivalent yield at which spare cash is invested at the end of a month.
-    fn reinvestment_yield(&self, yields: &Yields, month: usize) -> f64 {
-        let part = |one: &Purchase| one.share * one.yield_in(yields, &self.credit, month);
-        self.purchases.iter().map(part).reduce(|a, b| a + b).unwrap_or(yields.at(month, 0.25))
-    }
-
-    /// The comparison of VM-21 section 4.D.4.b: bonds of the same average life, half A and half AA.
-    pub fn in_a_and_aa(&self) -> Self {
-        let halves = |purchase: &Purchase| {
-            [Rating::A, Rating::AA].map(|rating| Purchase {
-                share: purchase.share / 2.0,
-                rating,
-                spread: None,
-                spread_multiple: 1.0,
-                ..*purchase
-            })
-        };
-        Self { purchases: self.purchases.iter().flat_map(halves).collect(), ..self.clone() }
-    }
-}
+use super::yields::monthly;
+use super::{Holdings, RunOff, Strategy, Yields};
+use crate::credit::nearest_whole;
 
 /// A general account.
 #[derive(Debug, Clone)]
 pub struct Account<'a> {
     strategy: &'a Strategy,
     yields: &'a Yields,
-    run_off: &'a [RunOff],
+    run_offs: &'a [Vec<RunOff>],
+    /// The place of the ladders among the sale orders.
+    purchases: usize,
     tax_rate: f64,
     floors_borrowing: bool,
     month: usize,
-    /// The multiple of the opening holdings that is held.
-    held: f64,
+    /// For each sale order, the multiple of its opening holdings that is held.
+    held: Vec<f64>,
     ladders: Vec<Ladder>,
     /// Negative for a loan.
     cash: f64,
@@ -96,6 +29,37 @@ pub struct Account<'a> {
     year: [f64; 3],
     /// The last month's net investment income, and the book value that earned it.
     earning: (f64, f64),
+    activity: Activity,
+}
+
+/// An account's trades in a year, and its market value at the end.
+#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
+#[expect(missing_docs, reason = "see docs/assets.md")]
+pub struct Activity {
+    pub market_value: f64,
+    pub sales: f64,
+    pub purchases: f64,
+    pub borrowing: f64,
+}
+
+impl Activity {
+    /// The names of [`Self::amounts`].
+    pub const NAMES: [&str; 4] = ["market_value", "sales", "purchases", "borrowing"];
+
+    /// Its amounts, in order.
+    pub fn amounts(&self) -> [f64; 4] {
+        [self.market_value, self.sales, self.purchases, self.borrowing]
+    }
+
+    /// The sum of two accounts'.
+    pub fn plus(self, other: Self) -> Self {
+        Self {
+            market_value: self.market_value + other.market_value,
+            sales: self.sales + other.sales,
+            purchases: self.purchases + other.purchases,
+            borrowing: self.borrowing + other.borrowing,
+        }
+    }
 }
 
 /// What an account has earned since its books were last closed.
@@ -107,16 +71,12 @@ pub struct Earned {
     pub after_tax: f64,
 }
 
-pub(super) fn monthly(bond_equivalent: f64) -> f64 {
-    libm::cbrt((1.0 + bond_equivalent / 2.0).sqrt()) - 1.0
-}
-
 impl<'a> Account<'a> {
     /// An account with this much book value, in the mix of the holdings. A negative amount is a loan.
     pub fn open(
         amount: f64,
-        holdings: &Holdings,
-        run_off: &'a [RunOff],
+        holdings: &Holdings<'_>,
+        run_offs: &'a [Vec<RunOff>],
         yields: &'a Yields,
         strategy: &'a Strategy,
         tax_rate: f64,
@@ -126,25 +86,31 @@ impl<'a> Account<'a> {
         } else {
             0.0
         };
-        let cash = amount - held * run_off[0].book;
+        let mut opening = RunOff::default();
+        run_offs.iter().for_each(|months| opening.add(&months[0]));
+        let cash = amount - held * opening.book;
         let ladders =
             strategy.purchases.iter().map(|terms| Ladder::new(terms, &strategy.credit)).collect();
-        let income = held * (holdings.opening_income() - run_off[0].book * strategy.expense / 12.0)
+        let income = held * (opening.income - opening.book * strategy.expense / 12.0)
             + cash * monthly(yields.at(0, 0.25));
-        let releases = vec![0.0; run_off.len()];
+        let releases = vec![0.0; run_offs[0].len()];
         Self {
             strategy,
             yields,
-            run_off,
+            run_offs,
+            purchases: holdings
+                .sale_orders
+                .partition_point(|&order| order < strategy.purchases_sale_order),
             tax_rate,
             floors_borrowing: false,
             month: 0,
-            held,
+            held: vec![held; run_offs.len()],
             ladders,
             cash,
             releases,
             year: [0.0; 3],
             earning: (income, amount),
+            activity: Activity::default(),
         }
     }
 
@@ -161,11 +127,36 @@ impl<'a> Account<'a> {
         }
     }
 
-    /// The book value of its bonds.
+    /// What it has this month of the opening holdings of one sale order.
+    fn holding(&self, order: usize) -> RunOff {
+        self.run_offs[order][self.month].times(self.held[order])
+    }
+
+    /// The book value of all but its cash.
     fn invested(&self) -> f64 {
-        self.ladders
-            .iter()
-            .fold(self.held * self.run_off[self.month].book, |sum, ladder| sum + ladder.book())
+        let held = self.held.iter().zip(self.run_offs);
+        let held = held.fold(0.0, |sum, (held, months)| sum + held * months[self.month].book);
+        self.ladders.iter().fold(held, |sum, ladder| sum + ladder.book())
+    }
+
+    /// The same as [`Self::holding`], with the purchases if they are of that order.
+    fn for_sale(&self, order: usize) -> RunOff {
+        let mut all = self.holding(order);
+        let ladders =
+            self.ladders.iter().filter(|ladder| order == self.purchases && ladder.book() > 0.0);
+        for ladder in ladders {
+            let (market, book_months) =
+                ladder.value(self.month, self.yields, &self.strategy.credit);
+            all.add(&RunOff { book: ladder.book(), market, book_months, ..RunOff::default() });
+        }
+        all
+    }
+
+    /// Its trades since this was last called, and its market value less any loan.
+    pub fn take_activity(&mut self) -> Activity {
+        let orders = 0..self.held.len();
+        let market_value = orders.fold(self.cash, |sum, order| sum + self.for_sale(order).market);
+        Activity { market_value, ..std::mem::take(&mut self.activity) }
     }
 
     /// Book value, less any loan.
@@ -178,9 +169,9 @@ impl<'a> Account<'a> {
         self.releases[self.month + 1..].iter().fold(0.0, |sum, release| sum + release)
     }
 
-    /// Adds to that reserve an amount to be released evenly over some months.
-    pub(crate) fn defer(&mut self, amount: f64, months: f64) {
-        let (first, months) = (self.month + 1, (months.round() as usize).clamp(1, 1200));
+    /// Adds to that reserve an amount to be released evenly over some months, after a wait.
+    pub(crate) fn defer(&mut self, amount: f64, wait: usize, months: f64) {
+        let (first, months) = (self.month + 1 + wait, nearest_whole(months).clamp(1, 1200));
         self.releases.resize(self.releases.len().max(first + months), 0.0);
         self.releases[first..first + months]
             .iter_mut()
@@ -196,10 +187,10 @@ impl<'a> Account<'a> {
         }
     }
 
-    fn realize(&mut self, gain: f64, book: f64, book_months: f64) {
+    fn realize(&mut self, gain: f64, on: &RunOff) {
         if gain != 0.0 {
             self.year[1] += gain;
-            self.defer(gain * (1.0 - self.tax_rate), book_months / book);
+            self.defer(gain * (1.0 - self.tax_rate), 0, on.book_months / on.book);
         }
     }
 
@@ -218,25 +209,27 @@ impl<'a> Account<'a> {
 
     /// Moves to the end of the next month, collecting what the assets pay.
     pub fn collect(&mut self) {
-        let (invested, before) = (self.invested(), self.run_off[self.month]);
+        let invested = self.invested();
         let rate =
             if self.cash < 0.0 { self.borrowing_rate() } else { self.yields.at(self.month, 0.25) };
         let (interest, expense) =
             (self.cash * monthly(rate), invested * self.strategy.expense / 12.0);
         let on_cash = if self.cash > 0.0 { (interest, self.cash) } else { (0.0, 0.0) };
         self.month += 1;
-        let now = self.run_off[self.month];
-        let (mut cash, mut income) =
-            (self.held * now.cash - expense, self.held * now.income - expense);
+        let (mut cash, mut income, mut uneven) = (-expense, -expense, 0.0);
+        for (order, months) in self.run_offs.iter().enumerate() {
+            let now = self.holding(order);
+            (cash, income, uneven) = (cash + now.cash, income + now.income, uneven + now.uneven);
+            self.realize(now.call_gains, &months[self.month - 1]);
+        }
         for ladder in &mut self.ladders {
             let (paid, earned) = ladder.collect(self.month);
             (cash, income) = (cash + paid, income + earned);
         }
         self.cash += cash + interest;
-        self.earning = (income + on_cash.0, invested + on_cash.1);
+        self.earning = (income - uneven + on_cash.0, invested + on_cash.1);
         self.year[0] += income + interest;
         self.year[2] += self.releases[self.month];
-        self.realize(self.held * now.call_gains, before.book, before.book_months);
     }
 
     /// What has been earned since this was last called.
@@ -257,19 +250,31 @@ impl<'a> Account<'a> {
             self.ladders
                 .iter_mut()
                 .for_each(|ladder| ladder.buy(self.cash, month, self.yields, credit));
-            self.cash = 0.0;
-        } else if self.cash < 0.0 && self.strategy.sells && self.invested() > 0.0 {
-            let (book, opening) = (self.invested(), self.run_off[month]);
-            let values = self.ladders.iter().map(|ladder| ladder.value(month, self.yields, credit));
-            let (market, book_months) = values
-                .fold((self.held * opening.market, self.held * opening.book_months), |a, b| {
-                    (a.0 + b.0, a.1 + b.1)
-                });
-            let sold = (-self.cash / market).clamp(0.0, 1.0);
-            self.cash += sold * market;
-            self.held *= 1.0 - sold;
-            self.ladders.iter_mut().for_each(|ladder| ladder.keep(1.0 - sold));
-            self.realize(sold * (market - book), book, book_months);
+            self.activity.purchases += std::mem::take(&mut self.cash);
+        } else if self.cash < 0.0 && self.strategy.sells {
+            self.sell();
+        }
+        self.activity.borrowing = self.activity.borrowing.max(-self.cash);
+    }
+
+    /// The last run-off is of what is not for sale.
+    fn sell(&mut self) {
+        for order in 0..self.held.len() - 1 {
+            let all = self.for_sale(order);
+            if all.market <= 0.0 {
+                continue;
+            }
+            let sold = (-self.cash / all.market).min(1.0);
+            self.cash += sold * all.market;
+            self.activity.sales += sold * all.market;
+            self.held[order] *= 1.0 - sold;
+            if order == self.purchases {
+                self.ladders.iter_mut().for_each(|ladder| ladder.keep(1.0 - sold));
+            }
+            self.realize(sold * (all.market - all.book), &all);
+            if sold < 1.0 || self.cash >= 0.0 {
+                break;
+            }
         }
     }
 }

@@ -34,7 +34,7 @@ impl Ladder {
     pub(super) fn buy(&mut self, cash: f64, month: usize, yields: &Yields, credit: &Credit) {
         let bond_equivalent = self.terms.yield_in(yields, credit, month);
         let principal = cash * self.terms.share / self.left;
-        let interest = principal * super::account::monthly(bond_equivalent);
+        let interest = principal * super::yields::monthly(bond_equivalent);
         self.rungs.resize(month + self.terms.months + 1, (0.0, 0.0));
         for pair in [&mut self.rungs[month + self.terms.months], &mut self.totals] {
             *pair = (pair.0 + principal, pair.1 + interest);
@@ -47,7 +47,11 @@ impl Ladder {
         self.left *= 1.0 - self.monthly_default;
         let (interest, maturing) =
             (self.left * self.totals.1, self.rungs.get(month).copied().unwrap_or_default());
-        self.totals = (self.totals.0 - maturing.0, self.totals.1 - maturing.1);
+        // Rounding must leave nothing once the last has matured, or its yield would be the portfolio's.
+        self.totals = match month + 1 < self.rungs.len() {
+            true => (self.totals.0 - maturing.0, self.totals.1 - maturing.1),
+            false => (0.0, 0.0),
+        };
         (interest + self.left * maturing.0, interest - lost)
     }
 

@@ -2,7 +2,7 @@
 
 use libm::pow;
 
-use super::{Asset, AssetKind, Call};
+use super::{Bond, Repayment};
 
 /// The root of a function that falls as its argument rises from `low` to `high`.
 pub(super) fn solve_falling(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
@@ -23,114 +23,109 @@ pub struct Schedule {
     pub par: Vec<f64>,
     /// Book value after the payment, with accrued interest.
     pub book: Vec<f64>,
-    /// Accrued interest at the valuation date.
-    pub accrued: f64,
-    /// The monthly book yield at the valuation date: to maturity, or to a call if that is worse.
-    pub monthly_yield: f64,
-    /// The month to which the premium is amortized, and the monthly book yield after it.
-    worst: (usize, f64),
-    period: usize,
+    /// Each date to which a premium is amortized, ending with maturity, and the monthly book yield until then.
+    legs: Vec<(usize, f64)>,
+}
+
+/// The principal of each month before maturity.
+fn principal(bond: &Bond) -> impl Fn(usize, f64) -> f64 {
+    let rate = bond.coupon * bond.period as f64 / 12.0;
+    let level = match bond.repayment {
+        Repayment::Level { after, balloon } => {
+            let count = bond.maturity.saturating_sub(after).div_ceil(bond.period) as f64;
+            let discount = pow(1.0 + rate, -count);
+            let owed = bond.par - balloon * discount;
+            if rate == 0.0 { owed / count } else { owed * rate / (1.0 - discount) }
+        }
+        Repayment::Stated(_) => 0.0,
+    };
+    move |month, par| match &bond.repayment {
+        &Repayment::Level { after, .. } if month > after => level - par * rate,
+        Repayment::Level { .. } => 0.0,
+        Repayment::Stated(amounts) => {
+            amounts.iter().filter(|due| due.0 == month).fold(0.0, |sum, due| sum + due.1).min(par)
+        }
+    }
 }
 
 impl Schedule {
     /// Payment dates are counted back from maturity, and every month has 30 days.
-    pub fn new(asset: &Asset) -> Self {
-        let Asset { maturity, period, .. } = *asset;
-        let (rate, count) = (asset.coupon * period as f64 / 12.0, maturity.div_ceil(period));
-        let level = if rate == 0.0 {
-            asset.par / count as f64
-        } else {
-            asset.par * rate / (1.0 - pow(1.0 + rate, -(count as f64)))
-        };
-        let (mut payments, mut par) = (vec![0.0; maturity + 1], vec![asset.par; maturity + 1]);
+    pub fn new(bond: &Bond) -> Self {
+        let (maturity, principal) = (bond.maturity, principal(bond));
+        let (mut payments, mut par) = (vec![0.0; maturity + 1], vec![bond.par; maturity + 1]);
         for month in 1..=maturity {
-            par[month] = par[month - 1];
-            if (maturity - month).is_multiple_of(period) {
-                let interest = par[month] * rate;
-                let principal = match asset.kind {
-                    _ if month == maturity => par[month],
-                    AssetKind::Amortizing | AssetKind::Mortgage => level - interest,
-                    _ => 0.0,
-                };
-                (payments[month], par[month]) = (interest + principal, par[month] - principal);
+            let owed = par[month - 1];
+            par[month] = owed;
+            if bond.pays_in(month) {
+                let repaid = if month == maturity { owed } else { principal(month, owed) };
+                let interest = owed * (bond.coupon * bond.period as f64 / 12.0);
+                (payments[month], par[month]) = (interest + repaid, owed - repaid);
             }
         }
-        let accrued = asset.par * rate * (count * period - maturity) as f64 / period as f64;
-        let mut schedule = Self {
-            payments,
-            par,
-            book: Vec::new(),
-            accrued,
-            monthly_yield: 0.0,
-            worst: (maturity, 0.0),
-            period,
-        };
-        schedule.monthly_yield = schedule.yield_at(asset.book_price);
-        schedule.book = schedule.values_at(schedule.monthly_yield);
-        if let AssetKind::Bullet(Some(call)) = asset.kind
-            && asset.book_price > call.price
-        {
-            schedule.amortize_to_worst(asset, call);
+        let mut schedule = Self { payments, par, book: vec![0.0; maturity + 1], legs: Vec::new() };
+        let (mut month, mut price) = (0, bond.book_price);
+        while month < maturity && schedule.par[month] > 0.0 {
+            (month, price) = schedule.amortize_to_worst(bond, month, price);
         }
         schedule
     }
 
-    /// A premium is written off by the call date where that gives the lower yield (yield to worst,
-    /// SSAP No. 26). A bond that is then not called goes on from its call price to par.
-    fn amortize_to_worst(&mut self, asset: &Asset, call: Call) {
-        let date = asset.next_call(call, 0);
-        if date == asset.maturity {
-            return;
-        }
-        let plain = |maturity, book_price| Asset {
-            kind: AssetKind::Bullet(None),
-            maturity,
-            book_price,
-            ..asset.clone()
+    /// Amortizes from this month and clean price to the date with the lowest yield (yield to worst,
+    /// SSAP No. 26). Gives that date and the price then, from which a bond that is not called goes on.
+    fn amortize_to_worst(&mut self, bond: &Bond, from: usize, price: f64) -> (usize, f64) {
+        let value = (price + bond.accrued(from)) * self.par[from];
+        let dates = bond.calls().iter().map(|call| bond.coupon_date_from(call.from.max(from + 1)));
+        let calls = dates.filter_map(|date| Some((date, bond.call_price(date)?)));
+        let calls = calls.filter(|&(date, called_at)| date < bond.maturity && called_at < price);
+        let with_yield = |(date, price): (usize, f64)| {
+            (self.yield_to(bond, (from, value), (date, price * self.par[date])), date, price)
         };
-        let mut to_call = Self::new(&plain(date, asset.book_price));
-        to_call.payments[date] += (call.price - 1.0) * asset.par;
-        let yield_to_call = to_call.yield_at(asset.book_price);
-        if yield_to_call < self.monthly_yield {
-            let after = Self::new(&plain(asset.maturity - date, call.price));
-            self.book = [&to_call.values_at(yield_to_call)[..date], &after.book].concat();
-            (self.monthly_yield, self.worst) = (yield_to_call, (date, after.monthly_yield));
+        let lower =
+            |worst: (f64, _, _), other: (f64, _, _)| if other.0 < worst.0 { other } else { worst };
+        let (rate, date, price) =
+            calls.map(with_yield).fold(with_yield((bond.maturity, 1.0)), lower);
+        let (mut book, discount) = (price * self.par[date], 1.0 / (1.0 + rate));
+        for month in (from..date).rev() {
+            book = (book + self.payments[month + 1]) * discount;
+            self.book[month] = book;
         }
+        self.legs.push((date, rate));
+        (date, price)
     }
 
-    /// The book yield of a month.
-    pub(super) fn yield_in(&self, month: usize) -> f64 {
-        if month <= self.worst.0 { self.monthly_yield } else { self.worst.1 }
+    /// The monthly yield from a value in one month to a redemption on a coupon date.
+    fn yield_to(
+        &self,
+        bond: &Bond,
+        (from, value): (usize, f64),
+        (date, redeemed): (usize, f64),
+    ) -> f64 {
+        let first = bond.coupon_date_from(from + 1);
+        solve_falling(-0.3, 10.0, |rate| {
+            let each = pow(1.0 + rate, -(bond.period as f64));
+            let earlier = self.payments[first..date].iter().step_by(bond.period).rev();
+            let at_first = earlier
+                .fold(self.payments[date] + redeemed, |later, payment| payment + each * later);
+            at_first * pow(1.0 + rate, -((first - from) as f64)) - value
+        })
+    }
+
+    /// The leg that holds a month from 1.
+    #[inline(always)]
+    fn leg(&self, month: usize) -> (usize, f64) {
+        self.legs.iter().copied().find(|leg| month <= leg.0).unwrap_or((month, 0.0))
+    }
+
+    /// The monthly book yield of a month from 1.
+    #[inline(always)]
+    pub fn yield_in(&self, month: usize) -> f64 {
+        self.leg(month).1
     }
 
     /// The months from the end of this one to the date that its book value expects it to end.
+    #[inline(always)]
     pub(super) fn months_left(&self, month: usize) -> usize {
-        let maturity = self.payments.len() - 1;
-        (if month < self.worst.0 { self.worst.0 } else { maturity }) - month
-    }
-
-    /// The value after each month's payment of those still to come, at a monthly yield.
-    pub(crate) fn values_at(&self, monthly_yield: f64) -> Vec<f64> {
-        let (mut values, discount) = (vec![0.0; self.payments.len()], 1.0 / (1.0 + monthly_yield));
-        (1..values.len()).rev().for_each(|month| {
-            values[month - 1] = (values[month] + self.payments[month]) * discount
-        });
-        values
-    }
-
-    /// The monthly yield at a clean price.
-    pub fn yield_at(&self, price: f64) -> f64 {
-        let (first, value) =
-            ((self.payments.len() - 2) % self.period + 1, price * self.par[0] + self.accrued);
-        solve_falling(-0.3, 10.0, |rate| {
-            let each = pow(1.0 + rate, -(self.period as f64));
-            let at_first = self.payments[first..]
-                .iter()
-                .step_by(self.period)
-                .rev()
-                .fold(0.0, |later, payment| payment + each * later);
-            at_first * pow(1.0 + rate, -(first as f64)) - value
-        })
+        self.leg(month + 1).0 - month
     }
 
     /// A monthly yield as a bond-equivalent one.

@@ -8,6 +8,8 @@ pub(super) struct Leg<R> {
     pub(super) months: u32,
     /// The growth at the minimum rate; none while the present rate is guaranteed.
     pub(super) growth: Option<R>,
+    /// That of the nonforfeiture value.
+    pub(super) floor_growth: R,
     pub(super) discount: R,
     pub(super) death_rate: R,
     /// The best that leaving at its end gives, for each dollar of account.
@@ -19,7 +21,18 @@ pub(super) struct Leg<R> {
 pub(super) struct Guaranteed<R> {
     pub(super) cash_value: R,
     pub(super) free_withdrawal: R,
+    pub(super) has_floor: bool,
     pub(super) legs: Vec<Leg<R>>,
+}
+
+impl<R: Copy> Leg<R> {
+    #[inline(always)]
+    fn grown<N: Number<Scalar = R>>(&self, growth: N) -> N {
+        match self.growth {
+            Some(minimum) => growth.splat(minimum),
+            None => growth.power(self.months),
+        }
+    }
 }
 
 impl<R: Copy> Guaranteed<R> {
@@ -32,10 +45,7 @@ impl<R: Copy> Guaranteed<R> {
         let (one, free) = (growth.constant(1.0), growth.splat(self.free_withdrawal));
         let mut staying = growth.zero();
         for leg in self.legs.iter().rev() {
-            let grown = match leg.growth {
-                Some(minimum) => one.splat(minimum),
-                None => growth.power(leg.months),
-            };
+            let grown = leg.grown(growth);
             let withdrawing = free + (one - free) * staying;
             let best = staying.max(withdrawing).max(one.splat(leg.leaving));
             let dying = one.splat(leg.death_rate);
@@ -43,5 +53,28 @@ impl<R: Copy> Guaranteed<R> {
                 (grown.times(leg.discount) * (dying + (one - dying) * best)).worked("carvm_stream");
         }
         staying.max(one.splat(self.cash_value))
+    }
+
+    /// The greatest present value of leaving with the nonforfeiture value. That is no share of the
+    /// account, so its streams are worked forward: with no withdrawals, and with every free one.
+    #[inline(always)]
+    pub(super) fn of_floor<N: Number<Scalar = R>>(&self, growth: N, account: N, floor: N) -> N {
+        let (one, mut best) = (growth.constant(1.0), floor);
+        for withdraws in [false, true] {
+            let (mut account, mut floor, mut weight, mut paid) = (account, floor, one, one.zero());
+            for leg in &self.legs {
+                (account, floor) = (account * leg.grown(growth), floor.times(leg.floor_growth));
+                weight = weight.times(leg.discount);
+                paid = paid + weight.times(leg.death_rate) * account.max(floor);
+                weight = (weight - weight.times(leg.death_rate)).worked("carvm_survivors");
+                best = best.max(paid + weight * floor).worked("carvm_floor_stream");
+                if withdraws {
+                    let amount = account.times(self.free_withdrawal);
+                    (account, floor) = (account - amount, floor.excess_over(amount));
+                    paid = paid + weight * amount;
+                }
+            }
+        }
+        best
     }
 }

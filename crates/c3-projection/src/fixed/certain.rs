@@ -1,9 +1,8 @@
 //! The liabilities whose flows and reserves are the same under every scenario.
 
 use super::plan::Planner;
-use super::{Kind, Outgo, StatedFlows};
+use super::{Kind, Outgo, Product, StatedFlows};
 use crate::Frequency;
-use crate::mortality::Mortality;
 use crate::number::Scalar;
 
 /// Outgo by month from 0, and reserves by year from 0.
@@ -13,6 +12,22 @@ pub(super) struct Certain<R = f64> {
     pub(super) reserves: Vec<R>,
 }
 
+/// Amounts by month from 0, and how they are reserved.
+pub(super) struct Stream<'a, R> {
+    /// Where an audit shows their value.
+    pub(super) column: &'static str,
+    pub(super) amounts: &'a [R],
+    pub(super) rate: R,
+    /// Whether they are paid to those who die in their month, and not to those who outlive it.
+    pub(super) is_on_death: bool,
+}
+
+impl<'a, R> Stream<'a, R> {
+    pub(super) fn of(column: &'static str, amounts: &'a [R], rate: R) -> Self {
+        Self { column, amounts, rate, is_on_death: false }
+    }
+}
+
 impl Certain {
     pub(super) fn add(&mut self, other: &Self) {
         let amounts = other.outgo.as_flattened().iter().chain(&other.reserves);
@@ -20,8 +35,15 @@ impl Certain {
         totals.zip(amounts).for_each(|(total, amount)| *total += amount);
     }
 
+    /// Takes off what a product's reinsurers bear.
+    pub(super) fn cede(&mut self, product: &Product) {
+        let shares = product.retained().into_iter().cycle();
+        self.outgo.as_flattened_mut().iter_mut().zip(shares).for_each(|(paid, kept)| *paid *= kept);
+        self.reserves.iter_mut().for_each(|reserve| *reserve *= 1.0 - product.ceded);
+    }
+
     pub(super) fn add_stated(&mut self, stated: &StatedFlows) {
-        self.add_stream("", &stated.payments, stated.valuation_rate, |_| 1.0, |_| 1.0);
+        self.add_stream(&Stream::of("", &stated.payments, stated.valuation_rate), |_| 1.0, |_| 1.0);
     }
 }
 
@@ -31,84 +53,63 @@ impl<R: Scalar> Certain<R> {
         Self { outgo: vec![[zero; 4]; months + 1], reserves: vec![zero; months / 12 + 1] }
     }
 
-    /// Adds payments for the number that `in_force` gives for each month, and their value to
+    pub(super) fn pay(&mut self, month: usize, kind: Outgo, amount: R) {
+        let paid = &mut self.outgo[month][kind as usize];
+        *paid = *paid + amount;
+    }
+
+    /// Adds a stream for the number that `in_force` gives after each month, and its value to
     /// someone who outlives each month with these chances.
-    fn add_stream(
+    pub(super) fn add_stream(
         &mut self,
-        value_column: &'static str,
-        payments: &[R],
-        rate: R,
+        stream: &Stream<'_, R>,
         chance: impl Fn(usize) -> R,
         in_force: impl Fn(usize) -> R,
     ) {
-        let discount = (R::from(1.0) + rate).pow(R::from(-1.0) / 12.0.into());
+        let discount = (R::from(1.0) + stream.rate).pow(R::from(-1.0) / 12.0.into());
         let mut value = R::from(0.0);
-        for (month, &payment) in payments.iter().enumerate().rev() {
-            if let Some(outgo) = self.outgo.get_mut(month) {
-                let (paid, reserve) =
-                    (&mut outgo[Outgo::Payments as usize], &mut self.reserves[month / 12]);
-                *paid = *paid + in_force(month) * payment;
-                if month.is_multiple_of(12) {
-                    *reserve = *reserve + in_force(month) * value;
+        for (month, &amount) in stream.amounts.iter().enumerate().rev() {
+            if month < self.outgo.len() && month.is_multiple_of(12) {
+                self.reserves[month / 12] = self.reserves[month / 12] + in_force(month) * value;
+            }
+            if month == 0 {
+                break;
+            }
+            let (kind, claims, earlier) = match stream.is_on_death {
+                true => (
+                    Outgo::Deaths,
+                    in_force(month - 1) - in_force(month),
+                    discount * (amount + chance(month) * (value - amount)),
+                ),
+                false => {
+                    (Outgo::Payments, in_force(month), discount * chance(month) * (amount + value))
                 }
+            };
+            if month < self.outgo.len() {
+                self.pay(month, kind, claims * amount);
             }
-            if month > 0 {
-                value = (discount * chance(month) * (payment + value))
-                    .named_in(value_column, month - 1);
-            }
+            value = earlier.named_in(stream.column, month - 1);
         }
     }
 
-    /// Adds a payout annuity or a deposit. Other contracts add nothing.
+    /// Adds a payout annuity or a deposit, before reinsurance. Other contracts add nothing.
     pub(super) fn add_contract(&mut self, planner: &Planner<'_>) {
-        let Planner { contract, product, .. } = *planner;
-        let (zero, one, count) = (R::from(0.0), R::from(1.0), R::input("count", contract.count));
-        let rate = R::input("valuation_rate", contract.valuation_rate);
-        let certain_months =
-            contract.months_certain.saturating_sub(contract.months_in_force) as usize;
-        let mut alive = vec![one];
-        let certain: Vec<R> = match product.kind {
-            Kind::Deposit { interest_every } => planner.deposit(interest_every, certain_months),
-            Kind::Payout { every, for_life, increase } => {
-                let payment = |month: usize| {
-                    if !planner.is_due(every, month) {
-                        return zero;
-                    }
-                    let rises = f64::from(contract.policy_year(month) - contract.policy_year(1));
-                    R::input("payment", contract.amount) / every.per_year().into()
-                        * (one + R::input("increase", increase)).pow(rises.into())
-                };
-                if for_life {
-                    let valued =
-                        planner.chances("valuation_mortality", &product.valuation_mortality);
-                    let later = |month| if month > certain_months { payment(month) } else { zero };
-                    let later: Vec<R> = (0..valued.len()).map(later).collect();
-                    let chances = planner.chances::<R>("mortality", &product.mortality);
-                    for (month, chance) in
-                        chances.into_iter().enumerate().take(valued.len()).skip(1)
-                    {
-                        alive.push((alive[month - 1] * chance).named_in("chance_alive", month));
-                    }
-                    let in_force = |month: usize| count * *alive.get(month).unwrap_or(&zero);
-                    self.add_stream(
-                        "value_for_life",
-                        &later,
-                        rate,
-                        |month| valued[month],
-                        in_force,
-                    );
-                }
-                (0..=certain_months).map(payment).collect()
+        let (Planner { contract, product, .. }, one) = (*planner, R::from(1.0));
+        let paying = match &product.kind {
+            &Kind::Deposit { interest_every } => {
+                let (payments, count) =
+                    (planner.deposit(interest_every), R::input("count", contract.count));
+                let rate = R::input("valuation_rate", contract.valuation_rate);
+                self.add_stream(&Stream::of("value_certain", &payments, rate), |_| one, |_| count);
+                vec![count; payments.len()]
             }
+            Kind::Payout(terms) => self.add_payout(planner, terms),
             _ => return,
         };
-        self.add_stream("value_certain", &certain, rate, |_| one, |_| count);
         let mut expense =
-            count * R::input("expense_per_contract", product.expense_per_contract) / 12.0.into();
-        for (month, outgo) in self.outgo.iter_mut().enumerate().skip(1) {
-            let paying =
-                if month <= certain_months { one } else { *alive.get(month).unwrap_or(&zero) };
-            outgo[Outgo::Expenses as usize] = outgo[Outgo::Expenses as usize] + expense * paying;
+            R::input("expense_per_contract", product.expense_per_contract) / 12.0.into();
+        for (month, paying) in paying.into_iter().enumerate().take(self.outgo.len()).skip(1) {
+            self.pay(month, Outgo::Expenses, expense * paying);
             if month.is_multiple_of(12) {
                 let inflation = R::input("expense_inflation", product.expense_inflation);
                 expense = (expense * (one + inflation)).worked("monthly_expense");
@@ -118,13 +119,10 @@ impl<R: Scalar> Certain<R> {
 }
 
 impl Planner<'_> {
-    fn is_due(&self, every: Frequency, month: usize) -> bool {
-        month > 0 && every.falls_at(self.contract.months_in_force + month as u32)
-    }
-
     /// A deposit's payments from month 0 to its maturity.
-    fn deposit<R: Scalar>(&self, interest_every: Option<Frequency>, matures: usize) -> Vec<R> {
+    fn deposit<R: Scalar>(&self, interest_every: Option<Frequency>) -> Vec<R> {
         let (contract, one) = (self.contract, R::from(1.0));
+        let matures = contract.months_certain.saturating_sub(contract.months_in_force) as usize;
         let principal = R::input("balance", contract.amount);
         let growth = (one + R::input("credited_rate", contract.rate)).pow(one / 12.0.into());
         // Interest has accrued since the last date on which it was paid.
@@ -136,29 +134,11 @@ impl Planner<'_> {
             let grown = grown.named_in("balance_with_interest", month);
             balance = match interest_every {
                 _ if month == matures => 0.0.into(),
-                Some(every) if self.is_due(every, month) => principal,
+                Some(every) if month > 0 && every.falls_at(self.duration(month)) => principal,
                 _ => grown,
             };
             grown - balance
         };
         (0..=matures).map(payment).collect()
-    }
-
-    /// The chance of outliving each month, from a nominal month 0 until it is nil.
-    fn chances<R: Scalar>(&self, table: &'static str, mortality: &Mortality) -> Vec<R> {
-        let one = R::from(1.0);
-        let (mut chances, mut held) = (vec![one], ((0, 0), one));
-        for month in 1.. {
-            let period =
-                (self.contract.policy_year(month), self.book.valuation_month.year_after(month));
-            if period != held.0 {
-                held = (period, one - self.death_rate::<R>(table, mortality, month).monthly());
-            }
-            if held.1.value() <= 0.0 {
-                break;
-            }
-            chances.push(held.1);
-        }
-        chances
     }
 }

@@ -3,19 +3,27 @@
 //! Deferred annuities and single premium life depend on the scenario, and run on vectors (`month`).
 //! Payout annuities, GICs and stated cash flows do not, and are worked out once (`certain`).
 
+mod balance_sheet;
 mod carvm;
+mod cash_value;
 mod certain;
 mod explain;
 mod lapse;
 mod market;
 mod month;
+mod payout;
+mod periods;
 mod plan;
+mod prepared;
 mod product;
 mod project;
 
+pub use balance_sheet::BalanceSheet;
 pub use lapse::{BaseLapse, ExcessLapse};
 pub use month::Outgo;
+pub use prepared::Prepared;
 pub use product::{
-    Book, Competitor, Contract, Deferred, Kind, Portfolio, Product, StatedFlows, Surrenders,
+    Adjustment, Annuitant, Book, Competitor, Contract, Deferred, Kind, Limit, Nonforfeiture,
+    Payout, Portfolio, Product, StatedFlows, Surrenders,
 };
-pub use project::{BalanceSheet, Prepared};
+pub use project::Accounts;

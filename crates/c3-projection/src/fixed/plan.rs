@@ -1,9 +1,9 @@
 //! All that does not depend on the scenario, worked out for a contract one projection year at a time.
 
 use super::carvm::{Guaranteed, Leg};
-use super::lapse::vm22_base;
+use super::cash_value::{Balances, CashValue};
 use super::month::{Reserving, Schedule, State, YearRates};
-use super::{BaseLapse, Book, Contract, Deferred, ExcessLapse, Kind, Product};
+use super::{Adjustment, BaseLapse, Book, Contract, ExcessLapse, Kind, Limit, Product};
 use crate::mortality::Mortality;
 use crate::number::Scalar;
 use crate::va::MoneynessTable;
@@ -15,63 +15,7 @@ pub(super) struct YearPlan<R> {
     pub(super) reserving: Reserving<R>,
 }
 
-impl Deferred {
-    /// The first and the last policy year of the guarantee period that holds this one.
-    fn period_of(&self, policy_year: u32) -> (u32, u32) {
-        match policy_year.checked_sub(self.guarantee_years + 1) {
-            None => (1, self.guarantee_years),
-            Some(later) => (
-                policy_year - later % self.renewal_years,
-                policy_year - later % self.renewal_years + self.renewal_years - 1,
-            ),
-        }
-    }
-
-    /// The place of a policy year in the schedule of charges, from 1.
-    fn charge_year(&self, policy_year: u32) -> u32 {
-        if self.charges_restart {
-            policy_year + 1 - self.period_of(policy_year).0
-        } else {
-            policy_year
-        }
-    }
-
-    /// The surrender charge rate of a policy year.
-    pub fn charge_rate(&self, policy_year: u32) -> f64 {
-        self.surrender_charges
-            .get(self.charge_year(policy_year) as usize - 1)
-            .copied()
-            .unwrap_or(0.0)
-    }
-
-    /// Whether a surrender in this policy year has a market value adjustment.
-    pub fn is_adjusted(&self, policy_year: u32) -> bool {
-        self.adjustment_limit.is_some()
-            && (self.charges_restart || policy_year <= self.guarantee_years)
-    }
-
-    fn charged_years(&self) -> u32 {
-        self.surrender_charges.iter().rposition(|&rate| rate > 0.0).map_or(0, |at| at as u32 + 1)
-    }
-
-    /// Whether a guarantee of more than a year ended just before this policy year.
-    fn has_just_expired(&self, policy_year: u32) -> bool {
-        let (first, _) = self.period_of(policy_year);
-        first == policy_year && first > 1 && first - self.period_of(first - 1).0 > 1
-    }
-
-    fn vm22_base(&self, policy_year: u32) -> f64 {
-        let ((first, last), has_just_expired) =
-            (self.period_of(policy_year), self.has_just_expired(policy_year));
-        let since = if self.charges_restart && has_just_expired {
-            0
-        } else {
-            self.charge_year(policy_year) as i32 - 1 - self.charged_years() as i32
-        };
-        vm22_base(since, last + 1 - first, has_just_expired)
-    }
-}
-
+#[derive(Clone, Copy)]
 pub(super) struct Planner<'a> {
     pub(super) book: &'a Book,
     pub(super) contract: &'a Contract,
@@ -83,16 +27,11 @@ impl<'a> Planner<'a> {
         Self { book, contract, product: &book.products[contract.product] }
     }
 
-    fn duration(&self, month: usize) -> u32 {
+    pub(super) fn duration(&self, month: usize) -> u32 {
         self.contract.months_in_force + month as u32
     }
 
-    pub(super) fn death_rate<R: Scalar>(
-        &self,
-        name: &'static str,
-        mortality: &Mortality,
-        month: usize,
-    ) -> R {
+    fn death_rate<R: Scalar>(&self, name: &'static str, mortality: &Mortality, month: usize) -> R {
         let (life, year) = (self.contract.life, self.book.valuation_month.year_after(month));
         mortality.rate(name, life.sex, life.issue_age, self.contract.policy_year(month), year)
     }
@@ -149,14 +88,60 @@ impl<'a> Planner<'a> {
         }
     }
 
-    fn charge<R: Scalar>(&self, terms: &Deferred, policy_year: u32) -> R {
-        match terms.charge_rate(policy_year) {
-            0.0 => 0.0.into(),
-            rate => {
-                R::entry("surrender_charges", terms.charge_year(policy_year), rate)
-                    * (R::from(1.0) - R::input("free_withdrawal", terms.free_withdrawal))
-            }
-        }
+    /// The terms of its cash value, unless it is a plain contract.
+    pub(super) fn cash_value<R: Scalar>(&self) -> Option<CashValue<R>> {
+        let terms = self.product.with_balances()?;
+        let monthly = |rate: R| (R::from(1.0) + rate).pow(R::from(1.0) / 12.0.into());
+        let limit = |name, limit| match limit {
+            Limit::Share(share) => Limit::Share(R::input(name, share)),
+            Limit::Charge => Limit::Charge,
+            Limit::MinimumRate => Limit::MinimumRate,
+        };
+        let adjustment = |terms: Adjustment| Adjustment {
+            is_geometric: terms.is_geometric,
+            follows_declared_rates: terms.follows_declared_rates,
+            spread: R::input("market_value_adjustment.spread", terms.spread),
+            gain_limit: terms.gain_limit.map(|one| limit("market_value_adjustment.limit", one)),
+            loss_limit: terms
+                .loss_limit
+                .map(|one| limit("market_value_adjustment.loss_limit", one)),
+            spares_free_amount: terms.spares_free_amount,
+        };
+        let minimum_rate = R::input("minimum_rate", self.contract.minimum_rate);
+        Some(CashValue {
+            free_withdrawal: R::input("free_withdrawal", terms.free_withdrawal),
+            is_free_on_anniversary: terms.is_free_on_anniversary,
+            window_lapse: R::input("window_lapse", terms.window_lapse.unwrap_or(0.0)),
+            nonforfeiture_growth: terms.nonforfeiture.map(|_| monthly(self.nonforfeiture_rate())),
+            minimum_rate,
+            minimum_growth: monthly(minimum_rate),
+            adjustment: terms.adjustment.map(adjustment),
+        })
+    }
+
+    fn nonforfeiture_rate<R: Scalar>(&self) -> R {
+        R::input("nonforfeiture_rate", self.contract.nonforfeiture.1)
+    }
+
+    /// What it has beside its account at the valuation date, unless it is a plain contract.
+    pub(super) fn balances<R: Scalar>(&self) -> Option<Balances<R>> {
+        let (terms, contract) = (self.product.with_balances()?, self.contract);
+        let grown = |name, rate, months: u32| {
+            (R::from(1.0) + R::input(name, rate)).pow((f64::from(months) / 12.0).into())
+        };
+        Some(Balances {
+            nonforfeiture: R::input("nonforfeiture_value", contract.nonforfeiture.0),
+            premium_at_minimum_rate: R::input("premium", contract.premium)
+                * grown("minimum_rate", contract.minimum_rate, contract.months_in_force),
+            free: R::input("free_withdrawal", terms.free_withdrawal)
+                * R::input("account", contract.amount)
+                / grown("credited_rate", contract.rate, contract.months_in_force % 12),
+        })
+    }
+
+    /// The reserve of the whole row at the valuation date, before reinsurance.
+    pub(super) fn opening_reserve(&self) -> f64 {
+        self.opening::<f64>().reserve(&self.reserving(0), self.balances().as_ref())
     }
 
     /// How the reserve is set after this month.
@@ -175,23 +160,27 @@ impl<'a> Planner<'a> {
             .period_of(if month == 0 { next_year } else { self.contract.policy_year(month) })
             .1;
         let (minimum, valuation) = (
-            one + R::input("minimum_rate", terms.minimum_rate),
+            one + R::input("minimum_rate", self.contract.minimum_rate),
             one + R::input("valuation_rate", self.contract.valuation_rate),
         );
-        // Once the guarantee and the charges are over, staying gains only if the minimum beats the valuation rate.
+        let floor = terms.nonforfeiture.map(|_| one + self.nonforfeiture_rate());
+        // Once the guarantee and the charges are over, staying gains only if a minimum beats the valuation rate.
         let matures = self.contract.policy_year(self.last_month());
-        let last = if minimum.value() > valuation.value() {
+        let last = if floor
+            .into_iter()
+            .chain([minimum])
+            .any(|growth| growth.value() > valuation.value())
+        {
             matures
         } else {
-            matures.min(guaranteed_to.max(terms.charged_years() + 1))
+            matures.min(guaranteed_to.max(terms.charged_years(1) + 1))
         };
         let leaving = |policy_year: u32| {
-            let is_free = policy_year == matures
-                || terms.charges_restart && terms.period_of(policy_year).1 == policy_year;
+            let is_free = policy_year == matures || terms.ends_free(policy_year);
             let charge: R = if is_free {
                 0.0.into()
             } else {
-                self.charge(terms, policy_year + u32::from(terms.continuous_carvm))
+                terms.charge(policy_year + u32::from(terms.continuous_carvm))
             };
             (one - charge).max(R::input("annuitization_value", terms.annuitization_value))
         };
@@ -212,16 +201,20 @@ impl<'a> Planner<'a> {
             Leg {
                 months,
                 growth: (policy_year > guaranteed_to).then(|| over(minimum)),
+                floor_growth: floor.map_or(one, over),
                 discount: one / over(valuation),
                 death_rate,
                 leaving: leaving(policy_year),
             }
         };
-        let in_window = terms.charges_restart && guaranteed_to < next_year;
-        let cash_value = if in_window { one } else { one - self.charge(terms, next_year) };
+        let in_window = self.duration(month).is_multiple_of(12)
+            && next_year > 1
+            && terms.ends_free(next_year - 1);
+        let cash_value = if in_window { one } else { one - terms.charge(next_year) };
         Reserving::Carvm(Guaranteed {
             cash_value: cash_value.max(R::input("annuitization_value", terms.annuitization_value)),
             free_withdrawal: R::input("free_withdrawal", terms.free_withdrawal),
+            has_floor: floor.is_some(),
             legs: (next_year..=last).map(leg).collect(),
         })
     }
@@ -266,14 +259,15 @@ impl<'a> Planner<'a> {
                 ..for_life
             };
         };
-        let minimum_rate = R::input("minimum_rate", terms.minimum_rate);
+        let minimum_rate = R::input("minimum_rate", self.contract.minimum_rate);
         YearRates {
             minimum_rate,
             minimum_growth: (one + minimum_rate).pow(one / 12.0.into()),
             partial_withdrawal: R::input("partial_withdrawal", terms.partial_withdrawal)
                 / 12.0.into(),
             adjustment_limit: terms
-                .adjustment_limit
+                .adjustment
+                .and_then(|terms| terms.plain_limit())
                 .map_or(zero, |limit| R::input("market_value_adjustment", limit)),
             ..for_life
         }
@@ -310,10 +304,13 @@ impl<'a> Planner<'a> {
                     (BaseLapse::Vm22(_), _) => 0.0.into(),
                 },
                 charge: 0.0.into(),
+                charge_rate: 0.0.into(),
                 adjusted_years: None,
                 cash_value: cash_values.as_ref().map(|value| value(month)),
                 period: 0,
+                starts_policy_year,
                 renews: false,
+                is_window: false,
                 matures: month == last,
             };
             if let Kind::Deferred(terms, _) = &self.product.kind {
@@ -321,9 +318,12 @@ impl<'a> Planner<'a> {
                 // The in-force file has the rate of a period that starts at the valuation date.
                 (schedule.period, schedule.renews) =
                     (usize::from(from > 1), starts_policy_year && from == policy_year && month > 1);
-                // Those who leave at a renewal do so in its free window.
-                if !(terms.charges_restart && terms.has_just_expired(policy_year)) {
-                    schedule.charge = self.charge(terms, policy_year);
+                schedule.is_window = terms.window_lapse.is_some()
+                    && starts_policy_year
+                    && policy_year > 1
+                    && terms.ends_free(policy_year - 1);
+                if !(schedule.is_window || terms.is_free_throughout(policy_year)) {
+                    (schedule.charge, schedule.charge_rate) = terms.charges(policy_year);
                     schedule.adjusted_years = terms
                         .is_adjusted(policy_year)
                         .then(|| (f64::from(12 * to - duration) / 12.0).into());
@@ -336,36 +336,5 @@ impl<'a> Planner<'a> {
             months,
             reserving: self.reserving(first + 11),
         })
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    fn terms(charges_restart: bool) -> Deferred {
-        Deferred {
-            guarantee_years: 3,
-            renewal_years: if charges_restart { 3 } else { 1 },
-            minimum_rate: 0.01,
-            surrender_charges: vec![0.05, 0.04, 0.03],
-            charges_restart,
-            free_withdrawal: 0.0,
-            partial_withdrawal: 0.0,
-            adjustment_limit: None,
-            portfolio_weight: 1.0,
-            crediting_spread: 0.0,
-            maturity_age: 95,
-            annuitization_value: 0.0,
-            continuous_carvm: false,
-        }
-    }
-
-    /// Source: the first two examples under VM-22's table 6.5.
-    #[test]
-    fn vm22s_published_base_lapses() {
-        let rates = |restarts| [1, 2, 3, 4, 5, 6, 7].map(|year| terms(restarts).vm22_base(year));
-        assert_eq!(rates(false), [0.01, 0.01, 0.01, 0.75, 0.10, 0.075, 0.03]);
-        assert_eq!(rates(true), [0.01, 0.01, 0.01, 0.75, 0.01, 0.01, 0.75]);
     }
 }

@@ -1,5 +1,6 @@
 //! The report of a valuation.
 
+mod accounts;
 mod basis;
 mod block;
 mod filing;
@@ -11,6 +12,7 @@ use c3_model::Valuation;
 use c3_statutory::phase1::Phase1Scenario;
 use c3_statutory::{Figures, ScenarioResult, dollars, grouped};
 
+pub use accounts::{holdings_table, reserves_table};
 pub use basis::opening_table;
 pub use block::{cash_value_table, inforce_table};
 
@@ -35,6 +37,8 @@ pub struct Run<'a> {
     /// The worst scenario's number, and in it each row's present value of fees and of claims.
     pub in_the_worst: (u32, &'a [[f64; 2]]),
     pub phase1: &'a [Phase1Scenario],
+    /// The general account's trades by scenario and year, if it has real assets.
+    pub general_account: &'a [Vec<c3_projection::assets::Activity>],
 }
 
 impl Run<'_> {
@@ -68,6 +72,7 @@ impl Run<'_> {
         document.add("Sensitivities", summary.sensitivity_tables().into_iter().map(Part::Table));
         document.add("Over time", self.fans());
         document.add("Products and moneyness", self.products());
+        document.add("Reserves and assets", self.accounts());
         document.add("Calibration", self.calibration());
         document.add("Data, methods and assumptions", self.basis());
         document

@@ -79,18 +79,18 @@ impl Lr027 {
                 Kind::Deposit { .. } if contract.months_certain > contract.months_in_force + 12 => {
                     Risk::Medium
                 }
-                Kind::Payout { .. } | Kind::Deposit { .. } => Risk::Low,
+                Kind::Payout(_) | Kind::Deposit { .. } => Risk::Low,
             }
         })
     }
 
     pub(super) fn factor_charges(&self, book: &Book, portfolios: &[Prepared<'_>]) -> FactorCharges {
         let (mut reserves, mut above_call_price) = ([0.0; 4], 0.0);
-        for (portfolio, prepared) in book.portfolios.iter().zip(portfolios) {
+        for prepared in portfolios {
             reserves[self.stated_risk as usize] += prepared.stated_reserve;
-            portfolio.contracts.iter().zip(&prepared.opening_reserves).for_each(
-                |(contract, reserve)| reserves[self.risk(book, contract) as usize] += reserve,
-            );
+            for (contract, [_, net]) in prepared.opening_reserves() {
+                reserves[self.risk(book, contract) as usize] += net;
+            }
             above_call_price += prepared.scale() * prepared.holdings.book_above_call_price();
         }
         FactorCharges {

@@ -2,14 +2,17 @@
 
 mod explain;
 mod lr027;
+mod reserves;
 mod scoring;
 
 use c3_aggregate::{TailError, Weight};
+use c3_projection::assets::Activity;
 use c3_projection::fixed::{BalanceSheet, Book, Prepared};
 use c3_scenarios::{Origin, Sampling};
 use serde::{Deserialize, Serialize};
 
 pub use lr027::{FactorCharges, Lr027, Risk};
+pub use reserves::ProductReserves;
 pub use scoring::{Adding, Measure, Scoring, SurplusPaths};
 
 use crate::{Detail, Statement, Subject, Warning, dollars};
@@ -26,6 +29,9 @@ pub struct Phase1Scenario {
     pub one_year: Vec<f64>,
     /// For each portfolio, its balance sheets from year 0.
     pub portfolios: Vec<Vec<BalanceSheet>>,
+    /// Likewise its trades. They are stored beside the rest, since the first release's shards lack them.
+    #[serde(skip)]
+    pub activity: Vec<Vec<Activity>>,
 }
 
 impl Phase1Scenario {
@@ -58,6 +64,8 @@ pub struct Phase1Figures {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub share_of_reserves: Option<f64>,
     pub scenarios: Vec<Weight>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reserves_by_product: Vec<ProductReserves>,
     #[serde(skip)]
     pub scores: Vec<f64>,
     #[serde(skip)]
@@ -110,6 +118,7 @@ impl Phase1Figures {
             tested: true,
             share_of_reserves: None,
             scenarios,
+            reserves_by_product: Vec::new(),
             scores,
             warnings,
         })
@@ -136,6 +145,7 @@ impl Phase1Figures {
         let reserves: f64 = portfolios.iter().map(Prepared::reserves).sum();
         let share = if reserves > 0.0 { charge / reserves } else { 0.0 };
         self.share_of_reserves = Some(share);
+        self.reserves_by_product = ProductReserves::of(book, portfolios);
         self.statement.with(Detail::Factor(share)).step("reserves", reserves);
         charges.add_lines(&mut self.statement, Some(charge / (1.0 - book.tax_rate)));
         let message = "On page LR027, which of lines 16 and 17 is which, the gross-up of line 33 for tax, and the factors before 2018 are unconfirmed.";

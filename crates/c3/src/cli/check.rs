@@ -5,7 +5,9 @@ use std::path::PathBuf;
 
 use c3_input::limits;
 use c3_model::{Reconciliation, Totals};
-use c3_report::valuation::{cash_value_table, inforce_table, opening_table};
+use c3_report::valuation::{
+    cash_value_table, holdings_table, inforce_table, opening_table, reserves_table,
+};
 use c3_statutory::{Warning, grouped};
 
 use serde::Serialize;
@@ -35,6 +37,10 @@ struct Checked<'a> {
     by_product: BTreeMap<String, Totals>,
     #[serde(skip_serializing_if = "Option::is_none")]
     cash_values: Option<Reconciliation>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    reserves_by_product: &'a [c3_statutory::phase1::ProductReserves],
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    holdings: &'a [c3_model::AccountHoldings],
     opening_curve: &'a c3_model::Opening,
     estimated_core_seconds: u64,
     estimated_memory_mb: u64,
@@ -90,25 +96,27 @@ impl Check {
                 .annuities
                 .as_ref()
                 .and_then(|annuities| Reconciliation::of(&annuities.block)),
+            reserves_by_product: inputs.phase1.as_ref().map_or(&[], |phase1| &phase1.reserves),
+            holdings: &inputs.holdings,
             opening_curve: &inputs.opening,
             estimated_core_seconds: estimate.core_seconds.ceil() as u64,
             estimated_memory_mb: estimate.bytes >> 20,
             warnings: &warnings,
         };
         let threads = rayon::current_num_threads();
+        let accounts =
+            [reserves_table(checked.reserves_by_product), holdings_table(checked.holdings)];
+        let tables = checked.cash_values.iter().map(cash_value_table).chain(accounts);
+        let tables: String =
+            tables.filter(|table| !table.is_empty()).map(|table| format!("{table}\n")).collect();
         let result = match self.json {
             true => c3_report::json(&checked),
             false => format!(
-                "The inputs are sound: {} contracts, {} scenarios, {} years.\n\n{}\n{}{}\nA run takes roughly {} on {threads} threads, in {} MB.\n",
+                "The inputs are sound: {} contracts, {} scenarios, {} years.\n\n{}\n{tables}{}\nA run takes roughly {} on {threads} threads, in {} MB.\n",
                 grouped(checked.contracts as f64, 0),
                 grouped(checked.scenarios as f64, 0),
                 checked.horizon_years,
                 inforce_table(&inputs),
-                checked
-                    .cash_values
-                    .as_ref()
-                    .map(|all| format!("{}\n", cash_value_table(all)))
-                    .unwrap_or_default(),
                 opening_table(&inputs.opening),
                 duration(estimate.core_seconds / threads as f64),
                 grouped(checked.estimated_memory_mb as f64, 0),

@@ -1,5 +1,6 @@
 //! The command line. Each command has its own file, and gives back what goes to standard output.
 
+mod asset_flows;
 mod check;
 mod compare;
 mod cte;
@@ -64,6 +65,8 @@ enum Command {
     Cte(cte::Cte),
     /// Take the C-3 Phase I charge from any system's surplus paths
     Phase1(phase1::Phase1),
+    /// Write each holding's projected cash flows, by scenario and month
+    AssetFlows(asset_flows::AssetFlows),
     /// Compute a life company's RBC ratio
     Rbc(studies::Study),
     /// Compare what investment strategies earn after credit losses and capital
@@ -99,6 +102,7 @@ pub fn program() -> ExitCode {
             Command::Sample(command) => command.run(),
             Command::Cte(command) => command.run(),
             Command::Phase1(command) => command.run(),
+            Command::AssetFlows(command) => command.run(),
             Command::Rbc(command) => command.rbc(),
             Command::Profit(command) => command.profit(),
             Command::Table(command) => command.run(),

@@ -162,6 +162,12 @@ impl<'a> Journal<'a> {
         (self.shards_identity != self.identity).then_some(&self.shards_identity.version)
     }
 
+    /// Whether those shards have a pass of this name.
+    pub(crate) fn inherits(&self, pass: &str) -> bool {
+        let is_theirs = |piece: &Piece| piece.owner.is_some() && piece.pass == pass;
+        self.other_build().is_some() && pieces_in(&self.results).iter().any(is_theirs)
+    }
+
     fn identity_for(&self, piece: &Piece) -> &Identity {
         if piece.owner.is_some() { &self.shards_identity } else { &self.identity }
     }

@@ -249,33 +249,8 @@ fn a_benefit_that_empties_before_its_first_rated_age_pays_from_that_age() {
     }
 }
 
-/// Phase I on one path from a flat 4% curve, with one stated payment and these holdings.
-fn phase1(years: u32, shift: f64, payment: &str, holdings: &str) -> Desk {
-    let desk = Desk::new();
-    desk.write(
-        "valuation.toml",
-        format!(
-            r#"format = 1
-valuation_date = 2025-12-31
-rules = ["c3p1"]
-horizon_years = {years}
-scenarios = {{ model = "deterministic", curve = {:?}, paths = [{{ shift_at_once = {shift} }}] }}
-[c3p1]
-cash_flows = {{ file = "flows.csv", valuation_rate = 0.04 }}
-[c3p1.assets]
-file = "holdings.csv"
-reinvestment = [{{ rating = "A", years = 5, spread = 0.005 }}]
-"#,
-            [0.04; 10]
-        ),
-    );
-    desk.write("flows.csv", format!("date,amount\n{payment}\n"));
-    desk.write("holdings.csv", format!("asset_id,kind,rating,par,book_value,market_value,coupon,maturity_date,call_date,call_price\n{holdings}\n"));
-    desk
-}
-
 fn sold_at_a_loss() -> Desk {
-    phase1(
+    one_payment(
         3,
         0.03,
         "2028-12-31,1124864",
@@ -308,7 +283,7 @@ fn phase_one_takes_a_phase_in_and_prescribes_no_scenarios_for_2026() {
 #[test]
 fn a_callable_bond_amortizes_to_its_worst_date() {
     let surplus = |shift, bond: &str| {
-        let desk = phase1(10, shift, "2035-12-31,1480244", bond);
+        let desk = one_payment(10, shift, "2035-12-31,1480244", bond);
         desk.add("default_costs = { A = 0 }\n").run();
         let years = desk.sheet("results/c3p1_by_year.csv");
         (years.numbers("surplus"), years.numbers("portfolio_yield"))
@@ -326,7 +301,7 @@ fn a_callable_bond_amortizes_to_its_worst_date() {
     assert_close(called.0[2], -8_931.0, 0.5);
     assert_close(called.1[0], 0.0340, 0.00005);
     // One that is not called stands at par from that date, and so earns its coupon.
-    let desk = phase1(10, 0.05, "2035-12-31,1480244", callable);
+    let desk = one_payment(10, 0.05, "2035-12-31,1480244", callable);
     desk.change(
         "[{ rating = \"A\", years = 5, spread = 0.005 }]",
         "[{ rating = \"A\", years = 5, spread = -0.025 }]\ndefault_costs = { A = 0 }",
@@ -343,8 +318,12 @@ fn a_callable_bond_amortizes_to_its_worst_date() {
 #[test]
 fn a_sensitivity_scales_dynamic_lapses_and_spreads() {
     let block = || {
-        let desk =
-            phase1(20, 0.03, "2026-12-31,1", "B,bond,A,1000000,1000000,1000000,0.045,2035-12-31,,");
+        let desk = one_payment(
+            20,
+            0.03,
+            "2026-12-31,1",
+            "B,bond,A,1000000,1000000,1000000,0.045,2035-12-31,,",
+        );
         desk.set("c3p1", "inforce.file = \"inforce.csv\"");
         desk.write("inforce.csv", "contract_id,product,issue_date,sex,issue_age,account,credited_rate\nP,spda,2010-12-01,M,55,1000000,0.03\n");
         desk.add(

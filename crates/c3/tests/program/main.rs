@@ -1,6 +1,7 @@
 //! The `c3` program, run as a user runs it.
 #![expect(clippy::unwrap_used, reason = "tests")]
 
+mod assets;
 mod audit;
 mod bad_input;
 mod builds;
@@ -9,12 +10,14 @@ mod commands;
 mod company;
 mod docs;
 mod filed;
+mod fixed_annuities;
 mod forms;
 mod gan_valdez;
 mod garbled;
 mod hedging;
 mod idle_inputs;
 mod idle_terms;
+mod imported_flows;
 mod index_linked;
 mod library;
 mod lifelib;

@@ -305,3 +305,56 @@ impl Desk {
         warning_codes(&self.json("check valuation.toml")).contains(&code)
     }
 }
+
+/// Phase I on one path from a flat 4% curve, with one stated payment and these holdings.
+pub(crate) fn one_payment(years: u32, shift: f64, payment: &str, holdings: &str) -> Desk {
+    let desk = Desk::new();
+    desk.write(
+        "valuation.toml",
+        format!(
+            r#"format = 1
+valuation_date = 2025-12-31
+rules = ["c3p1"]
+horizon_years = {years}
+scenarios = {{ model = "deterministic", curve = {:?}, paths = [{{ shift_at_once = {shift} }}] }}
+[c3p1]
+cash_flows = {{ file = "flows.csv", valuation_rate = 0.04 }}
+[c3p1.assets]
+file = "holdings.csv"
+reinvestment = [{{ rating = "A", years = 5, spread = 0.005 }}]
+"#,
+            [0.04; 10]
+        ),
+    );
+    desk.write("flows.csv", format!("date,amount\n{payment}\n"));
+    desk.write("holdings.csv", format!("asset_id,kind,rating,par,book_value,market_value,coupon,maturity_date,call_date,call_price\n{holdings}\n"));
+    desk
+}
+
+/// A table whose rows are each these `name=value` pairs, of which the last of a name holds.
+pub(crate) fn table_of(rows: &[&str]) -> String {
+    let pairs = |row: &str| -> std::collections::BTreeMap<String, String> {
+        let pair = |pair: &str| pair.split_once('=').map(|(name, cell)| (name.into(), cell.into()));
+        row.split_whitespace().map(|one| pair(one).unwrap()).collect()
+    };
+    let rows = Vec::from_iter(rows.iter().map(|row| pairs(row)));
+    let names =
+        std::collections::BTreeSet::from_iter(rows.iter().flat_map(|row| row.keys().cloned()));
+    let lines = rows.iter().map(|row| {
+        Vec::from_iter(names.iter().map(|name| row.get(name).cloned().unwrap_or_default()))
+    });
+    [Vec::from_iter(names.clone())]
+        .into_iter()
+        .chain(lines)
+        .map(|cells| cells.join(",") + "\n")
+        .collect()
+}
+
+impl Desk {
+    /// Runs it, and gives a column of `c3p1_by_year.csv`.
+    #[track_caller]
+    pub(crate) fn yearly(&self, column: &str) -> Vec<f64> {
+        self.run();
+        self.sheet("results/c3p1_by_year.csv").numbers(column)
+    }
+}

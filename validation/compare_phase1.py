@@ -105,7 +105,7 @@ def seed_passes(c3: Path, seed: int, features: list[str] | None, tally: Tally) -
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--c3", type=Path, required=True, help="path to the c3 binary")
-    parser.add_argument("--cases", type=int, default=60, help="default: %(default)s")
+    parser.add_argument("--cases", type=int, default=100, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=1, help="of the first case; the rest count up")
     parser.add_argument("--features", nargs="*", choices=FEATURES, help="default: at random")
     arguments = parser.parse_args()

@@ -1,12 +1,24 @@
 """A portfolio's assets through one scenario: receipts, trades, loans and tax."""
 
 import math
+from dataclasses import dataclass
 
 from .curves import Scenario, annual_effective, monthly_yield
 from .maintenance import MaintenanceReserve
 from .portfolio import Position, position, read_portfolio
 from .purchases import Purchase
 from .valuation import Valuation
+
+YIELD_LIMIT = 0.1  # a month
+
+
+@dataclass(frozen=True)
+class Earning:
+    """A position's month, as the portfolio's yield counts it."""
+
+    income: float
+    book: float  # at the start
+    notional: float
 
 
 def mean_term(positions: list[Position], month: int) -> float:
@@ -27,8 +39,10 @@ class Account:
         for each in self.positions:
             each.share = scale
         self.sales = self.purchases = self.borrowing = 0.0
-        income = sum(each.share * each.holding.opening_income for each in self.positions)
-        self.portfolio_yield = self.annual_yield(income, self.invested, 0)
+        earnings = [
+            Earning(scale * x.holding.opening_income, x.book, x.notional) for x in self.positions
+        ]
+        self.portfolio_yield = self.annual_yield(earnings, 0)
 
     @property
     def invested(self) -> float:
@@ -50,34 +64,42 @@ class Account:
         loan_rate = curve.par(1) + self.terms.get("borrowing_spread", 0.01)
         return self.cash * monthly_yield(curve.par(0.25) if self.cash > 0 else loan_rate)
 
-    def annual_yield(self, income: float, invested: float, month: int) -> float:
-        """From a month's income on what was invested at the end of `month`."""
-        income -= self.expense * invested
+    def annual_yield(self, earnings: list[Earning], month: int) -> float:
+        """From a month's income on what was held at the end of `month`."""
+        income = hedge_income = book = notional = 0.0
         if self.cash > 0:
-            income, invested = income + self.cash_interest(month), invested + self.cash
-        if invested <= 0:
+            income, book = self.cash_interest(month), self.cash
+        for each in earnings:
+            net = each.income - self.expense * each.book
+            if each.notional:
+                hedge_income, notional = hedge_income + net, notional + each.notional
+            else:
+                income, book = income + net, book + each.book
+        if book <= 0:
             return annual_effective(self.scenario.curves[month + 1].par(1))
-        return math.pow(1 + income / invested, 12) - 1
+        monthly = income / book + hedge_income / max(book, notional)
+        return math.pow(1 + min(max(monthly, -YIELD_LIMIT), YIELD_LIMIT), 12) - 1
 
     def collect(self, month: int) -> None:
-        invested = self.invested
-        old = [each for each in self.positions if not each.is_purchase]
+        old = [each for each in self.positions if not (each.is_purchase or each.notional)]
         terms = {
             order: mean_term([each for each in old if each.sale_order == order], month - 1)
             for order in {each.sale_order for each in old}
         }
-        cash = excluded = 0.0
+        cash = self.cash_interest(month - 1) - self.expense * self.invested
+        earnings = []
         for each in self.positions:
+            opening = each.book
             receipts = each.holding.step(month, self.scenario)
             cash += each.share * receipts.cash
-            excluded += each.share * (receipts.gains + receipts.not_in_yield)
+            counted = each.share * (receipts.cash - receipts.gains - receipts.not_in_yield)
+            earnings.append(Earning(counted + each.book - opening, opening, each.notional))
             if receipts.gains:
                 self.realize(each.share * receipts.gains, month, terms[each.sale_order])
         self.positions = [each for each in self.positions if each.holding.is_held(month)]
         if month % 12 == 0:
-            income = cash - excluded + self.invested - invested
-            self.portfolio_yield = self.annual_yield(income, invested, month - 1)
-        self.cash += cash + self.cash_interest(month - 1) - self.expense * invested
+            self.portfolio_yield = self.annual_yield(earnings, month - 1)
+        self.cash += cash
 
     def realize(self, gain: float, month: int, term: float) -> None:
         self.maintenance.defer(gain * (1 - self.tax_rate), month, term)

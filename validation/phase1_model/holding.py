@@ -14,10 +14,10 @@ class Receipts:
 
 
 class Holding(ABC):
-    """An asset in one scenario, before scaling and sales. Its income is its cash, less its gains,
-    plus the rise in its book value."""
+    """An asset in one scenario, before scaling and sales."""
 
     book: float
+    notional = 0.0  # only a derivative has one
     opening_income: float  # a month's, at the book yield and after defaults
 
     def is_held(self, month: int) -> bool:

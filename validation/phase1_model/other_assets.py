@@ -53,6 +53,7 @@ class Equity(Holding):
 class Derivative(Holding):
     def __init__(self, valuation: Valuation, row: Row, curve: Curve) -> None:
         self.row = row
+        self.notional = abs(float(row["par"]))
         self.book = float(row["book_value"])
         self.maturity = valuation.month(row["maturity_date"])
         self.rate = number(row, "current_rate", self.floating_rate(curve))

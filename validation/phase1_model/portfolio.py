@@ -23,6 +23,10 @@ class Position:
     def book(self) -> float:
         return self.share * self.holding.book
 
+    @property
+    def notional(self) -> float:
+        return self.share * self.holding.notional
+
 
 def position(assets: Toml, row: Row, holding: Holding) -> Position:
     kind = row["kind"]

@@ -5,6 +5,7 @@ import company
 import estimate
 import generator
 import hedging
+import imported_flows
 import index_linked
 import phase1
 import reading
@@ -24,6 +25,7 @@ if __name__ == "__main__":
         estimate,
         standard_projection,
         phase1,
+        imported_flows,
     )
     for benchmark in (*benchmarks, reading):
         print(f"\n{benchmark.__doc__}", flush=True)

@@ -145,7 +145,9 @@ pub(crate) fn project_again(
         }
     }
     let tables = Tables::new(&inputs, outcome);
-    for name in tables.names() {
+    // A later release may have more tables.
+    let was_written = |name: &&str| stored.manifest.outputs.iter().any(|file| file.path == *name);
+    for name in tables.names().filter(was_written) {
         let (mut again, file) = (Vec::new(), stored.folder.join(name));
         tables.write(name, &mut again).map_err(Error::other)?;
         let unchecked = if name.starts_with("c3p1") { &[] } else { unchecked };

@@ -251,6 +251,8 @@ impl<'a> Row<'a> {
         let cure = |number: f64| match quantity.unit_that_fits(number) {
             Some(named) if unit.is_none() => {
                 let name = &self.table.names[at];
+                let is_bare = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_');
+                let name = if is_bare { name.clone() } else { format!("{name:?}") };
                 format!(
                     "; if the whole column is so, set `units = {{ {name} = \"{named}\" }}` beside `file`"
                 )

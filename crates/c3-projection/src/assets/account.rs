@@ -12,6 +12,7 @@ use crate::credit::nearest_whole;
 pub struct Account<'a> {
     strategy: &'a Strategy,
     yields: &'a Yields,
+    holdings: &'a Holdings<'a>,
     run_offs: &'a [Vec<RunOff>],
     /// The place of the ladders among the sale orders.
     purchases: usize,
@@ -75,7 +76,7 @@ impl<'a> Account<'a> {
     /// An account with this much book value, in the mix of the holdings. A negative amount is a loan.
     pub fn open(
         amount: f64,
-        holdings: &Holdings<'_>,
+        holdings: &'a Holdings<'a>,
         run_offs: &'a [Vec<RunOff>],
         yields: &'a Yields,
         strategy: &'a Strategy,
@@ -97,6 +98,7 @@ impl<'a> Account<'a> {
         Self {
             strategy,
             yields,
+            holdings,
             run_offs,
             purchases: holdings
                 .sale_orders
@@ -196,15 +198,18 @@ impl<'a> Account<'a> {
 
     /// The last month's net yield as an annual effective rate; with nothing invested, the one-year yield.
     pub fn net_yield(&self) -> f64 {
-        let (income, book) = self.earning;
-        libm::pow(
-            1.0 + if book > 0.0 {
-                (income / book).clamp(-0.1, 0.1)
-            } else {
-                monthly(self.yields.at(self.month, 1.0))
-            },
-            12.0,
-        ) - 1.0
+        let (last, month) = (self.held.len() - 1, self.month);
+        let [before, now] = [month.saturating_sub(1), month]
+            .map(|at| self.run_offs[last][at].times(self.held[last]));
+        let hedging = now.income - before.book * self.strategy.expense / 12.0;
+        let (income, book) = (self.earning.0 - hedging, self.earning.1 - before.book);
+        // Derivatives can at most turn the whole account's rate into their own.
+        let hedged = book.max(self.held[last] * self.holdings.notional(month));
+        let rate = match book > 1e-9 * before.book.abs() {
+            true => (income / book + hedging / hedged).clamp(-0.1, 0.1),
+            false => monthly(self.yields.at(month, 1.0)),
+        };
+        libm::pow(1.0 + rate, 12.0) - 1.0
     }
 
     /// Moves to the end of the next month, collecting what the assets pay.
@@ -257,9 +262,8 @@ impl<'a> Account<'a> {
         self.activity.borrowing = self.activity.borrowing.max(-self.cash);
     }
 
-    /// The last run-off is of what is not for sale.
     fn sell(&mut self) {
-        for order in 0..self.held.len() - 1 {
+        for order in 0..self.holdings.sale_orders.len() {
             let all = self.for_sale(order);
             if all.market <= 0.0 {
                 continue;

@@ -27,10 +27,12 @@ pub struct Holdings<'a> {
     assets: &'a [Asset],
     pub(super) held: Vec<Held>,
     pub(super) options: Options,
-    /// The sale orders in use, from the first. One more place is for what is not for sale.
+    /// The sale orders in use, from the first. Two more places are for what is kept, and for derivatives.
     pub(super) sale_orders: Vec<u32>,
     /// The last month whose Treasury price any holding needs.
     pub(super) longest: usize,
+    /// Their maturities and notional amounts.
+    derivatives: Vec<(usize, f64)>,
     opening: Yields,
     cash: f64,
 }
@@ -83,14 +85,20 @@ impl<'a> Holdings<'a> {
                 let planned = Planned::new(&asset.terms, &strategy.credit, market);
                 let order = asset.sale_order.unwrap_or(u32::MAX);
                 Held {
-                    order: sale_orders.partition_point(|&earlier| earlier < order),
+                    order: sale_orders.partition_point(|&earlier| earlier < order)
+                        + usize::from(matches!(asset.terms, Terms::Derivative(_))),
                     opening: planned.month(&mut planned.state(), market).totals,
                     planned,
                 }
             };
             assets.par_iter().map(hold).collect()
         });
-        Self { assets, held, options, sale_orders, longest, opening, cash }
+        let derivative = |asset: &Asset| match &asset.terms {
+            Terms::Derivative(terms) => Some((terms.maturity, terms.notional)),
+            _ => None,
+        };
+        let derivatives = assets.iter().filter_map(derivative).collect();
+        Self { assets, held, options, sale_orders, longest, derivatives, opening, cash }
     }
 
     /// The opening book value, with accrued interest and cash.
@@ -104,6 +112,12 @@ impl<'a> Holdings<'a> {
             Planned::Bond(bond) => sum + bond.book_above_call_price(),
             _ => sum,
         })
+    }
+
+    /// The notional amounts of the derivatives that settle in a month, long or short.
+    pub(super) fn notional(&self, month: usize) -> f64 {
+        let live = self.derivatives.iter().filter(|&&(maturity, _)| month <= maturity);
+        live.fold(0.0, |sum, (_, notional)| sum + notional.abs())
     }
 
     /// The steps of one scenario's run-off to this horizon.

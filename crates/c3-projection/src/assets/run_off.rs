@@ -9,7 +9,7 @@ use super::{Holdings, Yields};
 use crate::simd::{Kernel, Lanes};
 use crate::work::Engine;
 
-/// One scenario's totals: for each sale order and then what is not for sale, by month from 0.
+/// One scenario's totals: for each sale order, then what is kept, and then the derivatives; by month from 0.
 pub type RunOffs = Vec<Vec<RunOff>>;
 
 impl Holdings<'_> {
@@ -68,7 +68,7 @@ struct Running<'a> {
 
 impl Running<'_> {
     fn vector<L: Lanes>(&self, zero: L, scenarios: &[Yields]) -> Vec<RunOffs> {
-        let (held, orders) = (&self.holdings.held, self.holdings.sale_orders.len() + 1);
+        let (held, orders) = (&self.holdings.held, self.holdings.sale_orders.len() + 2);
         let mut states: Vec<[L; 2]> = held
             .iter()
             .map(|held| held.planned.state().map(|value| zero.constant(value)))

@@ -100,16 +100,20 @@ impl Planner<'_> {
     fn refunds<R: Scalar>(&self, terms: &Payout, payments: &[R], due: R) -> Vec<R> {
         let (contract, zero) = (self.contract, R::from(0.0));
         let paid = 0..contract.months_in_force + u32::from(!contract.annuitant.is_first_due);
-        let paid: f64 = paid.filter_map(|duration| self.payment::<f64>(terms, duration)).sum();
-        let opening = contract.annuitant.refund_balance.unwrap_or(contract.premium - paid);
-        let mut left = R::input("refund_balance", opening.max(0.0)) - due;
+        let paid = paid.filter_map(|duration| self.payment::<R>(terms, duration));
+        let mut left = match contract.annuitant.refund_balance {
+            Some(balance) => R::input("refund_balance", balance),
+            None => paid.fold(R::input("premium", contract.premium), |left, paid| {
+                (left - paid).worked("premium_left")
+            }),
+        } - due;
         let mut refunds = vec![zero];
         for (month, &earlier) in (1..).zip(payments) {
-            left = left - earlier;
-            if left.value() <= 0.0 {
+            left = left.excess_over(earlier).named_in("refund", month);
+            // A workbook goes on, since its inputs may be changed.
+            if left.value() <= 0.0 && !R::IS_RECORDED {
                 break;
             }
-            left = left.named_in("refund", month);
             refunds.push(left);
         }
         refunds

@@ -54,11 +54,10 @@ impl<'a> Planner<'a> {
         rate: R,
     ) -> impl Fn(usize) -> R + use<R> {
         let (life, first) = (self.contract.life, self.duration(month) / 12);
-        let issue_year =
-            self.book.valuation_month.year_after(0) - (self.contract.months_in_force / 12) as i32;
         let q = |year: u32| {
+            let ends = (12 * year - self.contract.months_in_force) as usize;
             let (table, calendar_year) =
-                (&self.product.valuation_mortality, issue_year + year as i32);
+                (&self.product.valuation_mortality, self.book.valuation_month.year_after(ends));
             table.rate::<R>("valuation_mortality", life.sex, life.issue_age, year, calendar_year)
         };
         let rates: Vec<R> = (first + 1..).map(q).take_while(|q| q.value() < 1.0).collect();

@@ -302,9 +302,11 @@ fn a_statements_list_gives_what_our_own_layout_does() {
          \"The content herein is owned by its makers, and is given as is.\nHoldings are subject to change, at any time.\"\n\
          \u{a0}\n© 2025 Example Funds. All rights reserved.\n",
     );
-    desk.add(
+    desk.add("columns = { coupon = 'Coupon (%)', kind = 'Type', book_value = 'Book Value' }\n");
+    desk.refuses(CHECK, &["set `units = { \"coupon_(%)\" = \"percent\" }`"]);
+    desk.change("columns = {", "# {").add(
         "columns = { asset_id = 'CUSIP', kind = 'Type', rating = 'NAIC Designation', par = 'Par Value', coupon = 'Coupon (%)', maturity_date = 'Maturity' }\n\
-         units = { coupon = 'percent' }\nwith_accrued_interest = ['market_value']\ndate_format = '%b %d, %Y'\n",
+         units = { 'coupon_(%)' = 'percent' }\nwith_accrued_interest = ['market_value']\ndate_format = '%b %d, %Y'\n",
     );
     let found = desk.run();
     assert!(figure(&expected, "c3p1.charge") > 1e5);
@@ -370,4 +372,24 @@ fn an_account_whose_purchases_have_all_matured_earns_the_one_year_yield() {
     );
     let yields = desk.add("shortfall = 'borrow'\n").yearly("portfolio_yield");
     assert_close(yields[9], 1.035 * 1.035 - 1.0, 1e-12);
+}
+
+/// The cap pays 2% a year from month 4, and the rest earns 7% twice a year.
+#[test]
+fn a_hedge_adds_no_more_to_the_yield_than_its_own_rate() {
+    let on_cash = libm::pow(1.035, 1.0 / 6.0);
+    for (notional, added) in [(1e3, 0.02 * 1e3 / 1e6), (1e9, 0.02)] {
+        let cap = format!(
+            "asset_id=D kind=cap par={notional} book_value=0 coupon=0.05 maturity_date=2030-12-31"
+        );
+        let desk = holding(
+            1,
+            0.03,
+            "2040-12-31,1000000",
+            &["asset_id=C kind=cash book_value=1000000", &cap],
+        );
+        let found =
+            12.0 * (libm::pow(1.0 + desk.yearly("portfolio_yield")[1], 1.0 / 12.0) - on_cash);
+        assert!((0.9 * added..=1.000_001 * added).contains(&found), "{found}");
+    }
 }

@@ -287,3 +287,15 @@ fn lifelibs_payout_annuities_match_in_the_value_of_their_payments() {
         assert_close(figure(own.unwrap(), "net"), expected, 0.005);
     }
 }
+
+/// Its policy year ends in the base year, so only the next one is improved. The table ends a year later.
+#[test]
+fn a_life_policys_year_takes_the_improvement_of_the_year_in_which_it_ends() {
+    let keys = "kind = 'life'\nlapse = 0\nexcess_lapse = 'none'\nvaluation_mortality.improvement = 'scale.csv'\nvaluation_mortality.base_year = 2025";
+    let desk =
+        block(keys, 0.4, "sex=M issue_age=118 issue_date=2024-12-01 face=1000 credited_rate=0.1");
+    desk.write("scale.csv", "age,male,female\n118,0.05,0.05\n119,0.05,0.05\n120,0,0\n")
+        .change("2025-12-31", "2025-09-30");
+    let (next, this) = (1.0 / 1.04, (0.4 + 0.6 / 1.04) / 1.04);
+    assert_close(desk.figure("c3p1.reserves"), 1000.0 * (0.25 * this + 0.75 * next), 1e-9);
+}

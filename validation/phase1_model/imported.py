@@ -47,6 +47,13 @@ class Path:
         row = self.rows[month]
         return growth(float(row["book_yield"]), 1) - 1 if "book_yield" in row else otherwise
 
+    def term(self, month: int) -> float:
+        if "years_to_maturity" in self.rows[1]:
+            if month not in self.rows:
+                return 1 + self.term(1) * self.book(1) / self.book(0)
+            return 12 * self.amount(month, "years_to_maturity")
+        return sum(self.book(m) for m in range(month, self.last + 1)) / self.book(month)
+
     def payments_after(self, month: int) -> list[float]:
         return [*(self.cash(m) for m in range(month + 1, self.last + 1)), self.book(self.last)]
 
@@ -88,7 +95,4 @@ class Imported(Holding):
         return scenario.curves[month].value(self.path.payments_after(month), self.spread)
 
     def term(self, month: int) -> float:
-        path = self.path
-        if "years_to_maturity" in path.rows[1]:
-            return 12 * path.amount(max(month, min(path.rows)), "years_to_maturity")
-        return sum(path.book(m) for m in range(month, path.last + 1)) / path.book(month)
+        return self.path.term(month)

@@ -11,6 +11,8 @@ from .other_assets import DERIVATIVES, EQUITY, Derivative, Equity
 from .schedule import HOME_LOANS, read_schedule
 from .valuation import Row, Toml, Valuation
 
+SYNONYMS = {"bullet": "bond", "rmbs": "pass_through"}
+
 
 @dataclass
 class Position:
@@ -29,7 +31,7 @@ class Position:
 
 
 def position(assets: Toml, row: Row, holding: Holding) -> Position:
-    kind = row["kind"]
+    kind = SYNONYMS.get(row["kind"], row["kind"])
     order = int(row.get("sale_order", assets.get("sale_order", {}).get(kind, 1)))
     is_kept = kind in ("policy_loan", *DERIVATIVES, *assets.get("not_for_sale", []))
     is_kept |= row.get("for_sale") == "no"

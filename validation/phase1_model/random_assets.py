@@ -2,6 +2,7 @@
 
 from .credit import RATINGS
 from .other_assets import DERIVATIVES, EQUITY
+from .portfolio import SYNONYMS
 from .random_plan import Cells, Plan
 from .schedule import COMMERCIAL_LOANS, HOME_LOANS
 from .valuation import Toml
@@ -38,7 +39,7 @@ def any_frequency(plan: Plan) -> int | None:
 
 
 def bond(plan: Plan) -> Drawn:
-    kind = plan.dice.choice(["bond", "bond", "amortizing"])
+    kind = plan.dice.choice(["bond", "bullet", "amortizing"])
     longest = plan.dice.choice([60, 240, 240, 480])
     return debt(plan, kind, plan.dice.randint(1, longest), any_frequency(plan)), []
 
@@ -203,7 +204,8 @@ def reinvestment(plan: Plan) -> list[Toml]:
 
 def random_management(plan: Plan, holdings: list[Cells]) -> Toml:
     dice = plan.dice
-    kinds = sorted({str(row["kind"]) for row in holdings} - {"cash"})
+    written = [str(row["kind"]) for row in holdings if row["kind"] != "cash"]
+    kinds = sorted({SYNONYMS.get(kind, kind) for kind in written})
     terms: Toml = {"reinvestment": reinvestment(plan)}
     terms |= dice.some({"shortfall": "borrow"}, 0.25)
     terms |= dice.some(

@@ -162,8 +162,23 @@ impl<S: fearless_simd::Simd, const U: usize> Number for Vector<S, U> {
     type Scalar = f64;
     type Mask = [<S::f64s as SimdBase<S>>::Mask; U];
 
+    #[cfg(not(target_arch = "aarch64"))]
     each_register!(min);
+    #[cfg(not(target_arch = "aarch64"))]
     each_register!(max);
+
+    // NEON's own differ from the scalar ones, and so from x86's, on zeros of either sign and on NaN.
+    #[cfg(target_arch = "aarch64")]
+    #[inline(always)]
+    fn min(self, other: Self) -> Self {
+        Self::select(other.exceeds(self), self, other)
+    }
+
+    #[cfg(target_arch = "aarch64")]
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self::select(self.exceeds(other), self, other)
+    }
 
     #[inline(always)]
     fn vectorized<R>(self, work: impl FnOnce() -> R) -> R {
@@ -229,5 +244,31 @@ impl<S: fearless_simd::Simd, const U: usize> Lanes for Vector<S, U> {
     #[inline(always)]
     fn lane_mut(&mut self, at: usize) -> &mut f64 {
         &mut self.0[at / S::f64s::LEN][at % S::f64s::LEN]
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    struct Extremes(f64, f64);
+
+    impl Kernel for Extremes {
+        type Output = [u64; 2];
+
+        fn run<L: Lanes>(self, zero: L) -> [u64; 2] {
+            let [a, b] = [self.0, self.1].map(|value| zero.splat(std::hint::black_box(value)));
+            [a.min(b), a.max(b)].map(|extreme| extreme.lane(L::COUNT - 1).to_bits())
+        }
+    }
+
+    #[test]
+    fn every_instruction_set_has_the_scalar_min_and_max() {
+        let values = [0.0, -0.0, 1.0, f64::NAN];
+        for (a, b) in values.into_iter().flat_map(|a| values.map(|b| (a, b))) {
+            for found in Simd::ALL.iter().filter_map(|simd| simd.dispatch(Extremes(a, b))) {
+                assert_eq!(found, Extremes(a, b).run(0.0), "{a} and {b}");
+            }
+        }
     }
 }

@@ -8,6 +8,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from collections.abc import Iterable
 from pathlib import Path
 
 from generate import FEATURES, write_case
@@ -93,17 +94,23 @@ def seed_passes(c3: Path, seed: int, features: list[str] | None) -> bool:
     return not problems
 
 
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+def parse_arguments(about: str, cases: int, features: Iterable[str]) -> argparse.Namespace:
+    """The flags of a comparison on random cases."""
+    parser = argparse.ArgumentParser(description=about)
     parser.add_argument("--c3", type=Path, required=True, help="path to the c3 binary")
-    parser.add_argument("--cases", type=int, default=60, help="default: %(default)s")
+    parser.add_argument("--cases", type=int, default=cases, help="default: %(default)s")
     parser.add_argument("--seed", type=int, default=1, help="of the first case; the rest count up")
-    parser.add_argument("--features", nargs="*", choices=FEATURES, help="default: at random")
+    parser.add_argument("--features", nargs="*", choices=list(features), help="default: at random")
     arguments = parser.parse_args()
     if not arguments.c3.is_file():
         parser.error(f"no such file: {arguments.c3}")
     if arguments.cases < 1:
         parser.error("--cases must be at least 1")
+    return arguments
+
+
+def main() -> int:
+    arguments = parse_arguments(__doc__, 60, FEATURES)
     seeds = range(arguments.seed, arguments.seed + arguments.cases)
     passed = sum(seed_passes(arguments.c3.resolve(), seed, arguments.features) for seed in seeds)
     print(f"{passed} passed, {len(seeds) - passed} failed")

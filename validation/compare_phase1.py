@@ -1,14 +1,20 @@
 #!/usr/bin/env python3
 """Runs c3 and the Python model on random Phase I valuations, and reports where they disagree."""
 
-import argparse
 import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from compare import MISSING, RELATIVE_TOLERANCE, TIMEOUT_SECONDS, agrees, compare_summary
+from compare import (
+    MISSING,
+    RELATIVE_TOLERANCE,
+    TIMEOUT_SECONDS,
+    agrees,
+    compare_summary,
+    parse_arguments,
+)
 from phase1_model.random_case import FEATURES, write_case
 from phase1_model.scoring import Phase1Results, value_phase1
 from phase1_model.valuation import Row, Valuation
@@ -103,16 +109,7 @@ def seed_passes(c3: Path, seed: int, features: list[str] | None, tally: Tally) -
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--c3", type=Path, required=True, help="path to the c3 binary")
-    parser.add_argument("--cases", type=int, default=100, help="default: %(default)s")
-    parser.add_argument("--seed", type=int, default=1, help="of the first case; the rest count up")
-    parser.add_argument("--features", nargs="*", choices=FEATURES, help="default: at random")
-    arguments = parser.parse_args()
-    if not arguments.c3.is_file():
-        parser.error(f"no such file: {arguments.c3}")
-    if arguments.cases < 1:
-        parser.error("--cases must be at least 1")
+    arguments = parse_arguments(__doc__, 100, FEATURES)
     c3, tally = arguments.c3.resolve(), Tally()
     seeds = range(arguments.seed, arguments.seed + arguments.cases)
     passed = sum(seed_passes(c3, seed, arguments.features, tally) for seed in seeds)

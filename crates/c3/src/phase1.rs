@@ -89,9 +89,10 @@ impl<'a> Phase1<'a> {
         by_scenario: &[Phase1Scenario],
         set: &ScenarioSet,
     ) -> Result<Phase1Figures, Error> {
-        let c3_model::Phase1 { book, scoring, page, .. } = self.inputs;
+        let c3_model::Phase1 { book, scoring, page, reserves } = self.inputs;
         let paths: Vec<_> = by_scenario.iter().map(Phase1Scenario::paths).collect();
         let mut figures = Phase1Figures::of_paths(&paths, scoring, &set.origin)?;
+        figures.reserves_by_product.clone_from(reserves);
         figures.check_horizon(by_scenario, scoring);
         for scenario in by_scenario {
             let mut portfolios = scenario.portfolios.iter().zip(&book.portfolios);

@@ -54,36 +54,41 @@ pub(crate) struct HoldingKeys<'a> {
     with_accrued: [bool; 2],
 }
 
-fn kind_named(name: &str, item: &Item<'_>) -> Option<Kind> {
-    Kind::named(name).or_else(|| {
-        let hint = suggestion(name, KINDS.iter().map(|&(name, _)| name));
-        item.fault(format!("{} is not a kind of holding; {hint}", quoted(name)));
-        None
-    })
+/// The entries of a table whose names are kinds.
+fn by_kind<'a>(entries: Vec<(&str, Item<'a>)>) -> Vec<(Kind, Item<'a>)> {
+    let mut found: Vec<(Kind, Item<'a>)> = Vec::new();
+    for (name, item) in entries {
+        match Kind::named(name) {
+            Some(kind) if found.iter().all(|known| known.0 != kind) => found.push((kind, item)),
+            Some(_) => item.fault("this kind is given twice, in two spellings"),
+            None => {
+                let hint = suggestion(name, KINDS.iter().map(|&(name, _)| name));
+                item.fault(format!("{} is not a kind of holding; {hint}", quoted(name)));
+            }
+        }
+    }
+    found
 }
 
-fn read_return((name, item): (&str, Item<'_>)) -> Option<(Kind, Growth)> {
+fn read_return((kind, item): (Kind, Item<'_>)) -> Option<(Kind, Growth)> {
+    if !kind.is_equity() {
+        item.fault("only stock, real estate and other invested assets take a return");
+    }
     let growth = match item.is_text() {
         true => Growth::Index(index_named(item.text()?, &item)),
         false => Growth::Stated(item.number()),
     };
-    let kind = kind_named(name, &item)?;
-    if !kind.is_equity() {
-        item.fault("only stock, real estate and other invested assets take a return");
-    }
     Some((kind, growth))
 }
 
 impl<'a> HoldingKeys<'a> {
     pub(super) fn read(section: &Section<'a>) -> Self {
         let table = |item: Item<'_>| TableFile::from_item(&item, &Form::default());
-        let (mut sale_orders, mut purchases_sale_order) = (Vec::new(), 1);
-        for (name, item) in section.section("sale_order").entries() {
-            match (name, item.whole()) {
-                ("purchases", order) => purchases_sale_order = order,
-                (_, order) => sale_orders.extend(kind_named(name, &item).map(|kind| (kind, order))),
-            }
-        }
+        let (purchases, kinds): (Vec<_>, _) = section
+            .section("sale_order")
+            .entries()
+            .into_iter()
+            .partition(|(name, _)| *name == "purchases");
         let with_accrued: Vec<usize> =
             section.list("with_accrued_interest").iter().filter_map(Item::choice).collect();
         let named = |item: Item<'a>| Some((item.text()?, item));
@@ -92,14 +97,15 @@ impl<'a> HoldingKeys<'a> {
             schedules: section.get("schedules").and_then(table),
             flows: section.list("cash_flows").into_iter().filter_map(table).collect(),
             tolerance: section.number("cash_flow_tolerance"),
-            returns: section
-                .section("returns")
-                .entries()
+            returns: by_kind(section.section("returns").entries())
                 .into_iter()
                 .filter_map(read_return)
                 .collect(),
-            sale_orders,
-            purchases_sale_order,
+            sale_orders: by_kind(kinds)
+                .into_iter()
+                .map(|(kind, item)| (kind, item.whole()))
+                .collect(),
+            purchases_sale_order: purchases.first().map_or(1, |(_, item)| item.whole()),
             not_for_sale: section.list("not_for_sale").iter().filter_map(Item::choice).collect(),
             left_out: section.list("leave_out").into_iter().filter_map(named).collect(),
             with_accrued: [0, 1].map(|at| with_accrued.contains(&at)),

@@ -140,7 +140,10 @@ pub fn read_scenario_file(input: impl Into<Input>) -> Result<Read<ScenarioSet>, 
             months = months.or_else(|| Some(12 * read_valuation(input).ok()?.0.horizon_years));
         }
         if months.is_none() && section.get("model").is_some() {
-            top.need("horizon_years");
+            match top.has("rules") {
+                true => section.fault("needs `horizon_years`, since the valuation's contracts cannot be read to find it"),
+                false => _ = top.need("horizon_years"),
+            }
         }
         Some(read_scenarios(&section, date, &Needs { months, ..Needs::default() })?.0)
     })

@@ -145,7 +145,6 @@ impl Phase1Figures {
         let reserves: f64 = portfolios.iter().map(Prepared::reserves).sum();
         let share = if reserves > 0.0 { charge / reserves } else { 0.0 };
         self.share_of_reserves = Some(share);
-        self.reserves_by_product = ProductReserves::of(book, portfolios);
         self.statement.with(Detail::Factor(share)).step("reserves", reserves);
         charges.add_lines(&mut self.statement, Some(charge / (1.0 - book.tax_rate)));
         let message = "On page LR027, which of lines 16 and 17 is which, the gross-up of line 33 for tax, and the factors before 2018 are unconfirmed.";

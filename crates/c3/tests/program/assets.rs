@@ -283,6 +283,9 @@ fn what_cannot_be_projected_stops_the_run_unless_it_is_left_out() {
             .refuses(CHECK, &[message]);
     }
     alone(0.0, "")
+        .add("sale_order = { pass_through = 3, rmbs = 2 }")
+        .refuses(CHECK, &["given twice"]);
+    alone(0.0, "")
         .add("[[hedges]]\nkind = 'swap'\n")
         .refuses(CHECK, &["as rows of its holdings file"]);
 }

@@ -223,3 +223,9 @@ fn mean_reversion_takes_each_months_last_day() {
     desk.refuses("scenarios mean-reversion ust.csv", &["use --percent"]);
     desk.refuses("scenarios mean-reversion ust.csv --percent --year 2026", &["does not reach"]);
 }
+
+#[test]
+fn a_valuation_whose_horizon_cannot_be_found_generates_nothing() {
+    let desk = one_contract("maturity_age = 95", "sex=X");
+    desk.refuses("scenarios generate valuation.toml --out s.csv", &["needs `horizon_years`"]);
+}

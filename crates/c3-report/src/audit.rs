@@ -7,7 +7,7 @@ use rust_xlsxwriter::utility::{column_number_to_name, row_col_to_cell};
 use rust_xlsxwriter::{Color, Format, FormatAlign, Formula, Workbook, Worksheet, XlsxError};
 
 use crate::workbook::{heading, timeless};
-use crate::{Cell, Csv, Table};
+use crate::{Cell, Frame, Table};
 
 const SHEETS: [(Sheet, &str); 3] =
     [(Sheet::Projection, "Projection"), (Sheet::Scenario, "Scenario"), (Sheet::Rates, "Rates")];
@@ -77,28 +77,24 @@ impl Explanation {
     }
     /// One row a month. A contract's starts at month 1, as its month 0 is its in-force row.
     pub fn csv(&self) -> String {
-        let mut taken = HashSet::new();
+        self.frame().csv()
+    }
+
+    /// The same as a table, with NaN for a blank.
+    pub fn frame(&self) -> Frame {
+        let mut months = Vec::from_iter(self.audit.months());
+        months.retain(|&month| month > 0 || self.contract.is_none());
+        let (mut frame, mut taken) = (Frame::default(), HashSet::new());
+        self.contract.iter().for_each(|id| frame.texts("contract_id", months.iter().map(|_| id)));
+        frame.numbers("scenario", months.iter().map(|_| self.scenario));
+        frame.numbers("month", months.iter().map(|&month| month as u32));
         let columns = SHEETS.iter().flat_map(|&(sheet, _)| self.audit.columns(sheet));
-        let columns: Vec<_> = columns.filter(|(_, column)| taken.insert(&column.name)).collect();
-        let keys = self.contract.iter().map(|_| "contract_id").chain(["scenario", "month"]);
-        let mut csv =
-            Csv::with_header(keys.chain(columns.iter().map(|(_, column)| column.name.as_str())));
-        for month in
-            self.audit.months().into_iter().filter(|&month| month > 0 || self.contract.is_none())
-        {
-            if let Some(id) = &self.contract {
-                csv.text(id);
-            }
-            csv.number(self.scenario).number(month as u32);
-            for &(column, _) in &columns {
-                match self.audit.value(Place::Monthly(column, month)) {
-                    Some(value) => csv.number(value),
-                    None => csv.blank(),
-                };
-            }
-            csv.end_row();
+        for (at, column) in columns.filter(|(_, column)| taken.insert(&column.name)) {
+            let value = |&month: &usize| self.audit.value(Place::Monthly(at, month));
+            frame
+                .numbers(&column.name, months.iter().map(|month| value(month).unwrap_or(f64::NAN)));
         }
-        csv.finish()
+        frame
     }
 
     /// The workbook's bytes.

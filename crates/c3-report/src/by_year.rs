@@ -15,7 +15,7 @@ use crate::{Csv, Frame};
 pub const HEDGING_GAINS: &str = "hedging_gains";
 
 /// The variable annuities' flows and balances in each scenario and year.
-fn by_year(results: &[ScenarioResult], hedging: Option<&[HedgingResult]>) -> Frame {
+pub fn by_year(results: &[ScenarioResult], hedging: Option<&[HedgingResult]>) -> Frame {
     let rows = || {
         results.iter().flat_map(|one| (0_u32..).zip(&one.years).map(|year| (one.scenario, year)))
     };

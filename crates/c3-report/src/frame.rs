@@ -52,6 +52,7 @@ impl Frame {
         for row in 0..self.rows() {
             for (_, column) in &self.0 {
                 match column {
+                    Column::Numbers(cells) if cells[row].is_nan() => csv.blank(),
                     Column::Numbers(cells) => csv.number(cells[row]),
                     Column::Texts(cells) => csv.text(&cells[row]),
                 };

@@ -113,6 +113,13 @@ impl Valuation {
 const ONLY_FOR_A_RUN: [&str; 4] =
     ["not_prescribed", "no_trading_costs", "unhedged_index", "spread_above_prescribed"];
 
+/// The figures as `c3 greeks` prints them.
+impl std::fmt::Display for Greeks {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
 impl Greeks {
     /// One of the whole block's figures by its name, such as `fair_value`, `delta_us`, `rho_10y` or `vega`.
     pub fn figure(&self, name: &str) -> Option<Figure> {

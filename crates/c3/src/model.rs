@@ -129,6 +129,16 @@ impl Model {
         self.supply(key, table.as_input())
     }
 
+    /// The same for the bytes of a Parquet file.
+    pub fn set_parquet(&mut self, key: &str, bytes: Vec<u8>) -> &mut Self {
+        self.supply(key, Ok(bytes))
+    }
+
+    /// Whether a key at its top level is set.
+    pub fn has(&self, key: &str) -> bool {
+        self.keys.contains_key(key)
+    }
+
     /// Replaces all of `[scenarios]` with these. The keys for `files`, such as `scenarios.curve`, may be set afterward.
     pub fn set_scenarios(&mut self, scenarios: &Scenarios) -> &mut Self {
         let mut bytes = Vec::new();

@@ -19,6 +19,13 @@ pub struct Rbc {
     pub(crate) study: Study,
 }
 
+/// The figures as `c3 rbc` prints them.
+impl std::fmt::Display for Rbc {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.study.text)
+    }
+}
+
 impl Rbc {
     /// Computes it from a model with the keys of an RBC file.
     pub fn new(model: &Model) -> Result<Self, Error> {
@@ -75,6 +82,11 @@ impl Rbc {
     /// Any other number of `summary.json` by its path, such as `components.c3a.after_tax`.
     pub fn figure(&self, path: &str) -> Option<f64> {
         figure(&serde_json::to_value(rbc::figures(&self.ratio)).ok()?, path)
+    }
+
+    /// The text of `summary.json`.
+    pub fn summary_json(&self) -> String {
+        self.study.summary.clone()
     }
 
     /// The columns of `by_holding.csv`, if there are holdings.

@@ -1,5 +1,6 @@
 //! What a run gives.
 
+use std::borrow::Cow;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -118,15 +119,39 @@ impl Tables {
     }
 
     pub(crate) fn write(&self, name: &str, out: &mut dyn Write) -> io::Result<()> {
-        let table = match name {
-            "by_year.csv" => return write_by_year(&self.by_year, &self.hedging, out),
+        match name {
+            "by_year.csv" => write_by_year(&self.by_year, &self.hedging, out),
+            _ => {
+                self.get(name).iter().try_for_each(|table| out.write_all(table.0.csv().as_bytes()))
+            }
+        }
+    }
+
+    fn get(&self, name: &str) -> Option<Cow<'_, Table>> {
+        let kept = match name {
+            "by_year.csv" if !self.by_year.is_empty() => {
+                let hedging = Some(&self.hedging[..]).filter(|all| !all.is_empty());
+                return Some(Cow::Owned(Table(c3_report::by_year(&self.by_year, hedging))));
+            }
+            "by_scenario.csv" => Some(&self.by_scenario),
             "by_contract.csv" => self.by_contract.as_ref(),
             "c3p1_by_year.csv" => self.phase1_by_year.as_ref(),
             "by_group.csv" => self.by_group.as_ref(),
             "general_account_by_year.csv" => self.general_account_by_year.as_ref(),
-            _ => Some(&self.by_scenario),
+            _ => None,
         };
-        table.iter().try_for_each(|table| out.write_all(table.0.csv().as_bytes()))
+        kept.map(Cow::Borrowed)
+    }
+}
+
+fn as_parquet(name: &str) -> String {
+    name.replace(".csv", ".parquet")
+}
+
+/// The figures as `c3 run` prints them.
+impl std::fmt::Display for Results {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str(&self.summary.table())
     }
 }
 
@@ -227,6 +252,16 @@ impl Results {
         self.tables.general_account_by_year.as_ref()
     }
 
+    /// The names of its tables, which are those of their files without `.csv`.
+    pub fn table_names(&self) -> Vec<&'static str> {
+        self.tables.names().map(|name| name.trim_end_matches(".csv")).collect()
+    }
+
+    /// One of those tables.
+    pub fn table(&self, name: &str) -> Option<Table> {
+        self.tables.get(&format!("{name}.csv")).map(Cow::into_owned)
+    }
+
     /// The text of `summary.json`.
     pub fn summary_json(&self) -> String {
         c3_report::json(&self.summary)
@@ -256,15 +291,29 @@ impl Results {
 
     /// Writes the result files into a folder. A failure leaves its earlier results whole.
     pub fn write(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.write_into(folder.as_ref(), false)
+    }
+
+    /// The same, with a Parquet file beside each CSV file.
+    pub fn write_with_parquet(&self, folder: impl AsRef<Path>) -> Result<(), Error> {
+        self.write_into(folder.as_ref(), true)
+    }
+
+    pub(crate) fn write_into(&self, folder: &Path, with_parquet: bool) -> Result<(), Error> {
         let write = || -> Result<(), WriteError> {
-            let mut staged = Staged::new(folder.as_ref())?;
+            let mut staged = Staged::new(folder)?;
             for name in self.tables.names() {
                 staged.add_with(name, |file| self.tables.write(name, file))?;
+                if let Some(table) = with_parquet.then(|| self.tables.get(name)).flatten() {
+                    staged
+                        .add_with(as_parquet(name), |file| file.write_all(&table.0.parquet()?))?;
+                }
             }
             self.report.stage(&mut staged)?;
             staged.add("summary.json", self.summary_json())?;
             self.manifest.stage(&mut staged)?;
-            staged.replace(&TABLES)
+            let twins = TABLES.map(as_parquet);
+            staged.replace(&[TABLES, twins.each_ref().map(String::as_str)].concat())
         };
         write().map_err(Error::other)
     }

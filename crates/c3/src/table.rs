@@ -57,13 +57,24 @@ impl Table {
         if let Column::Texts(cells) = self.column(name)? { Some(cells) } else { None }
     }
 
+    /// The bytes of a Parquet file of it.
+    pub fn to_parquet(&self) -> Result<Vec<u8>, crate::Error> {
+        self.check_lengths().map_err(crate::Error::request)?;
+        self.0.parquet().map_err(crate::Error::other)
+    }
+
+    fn check_lengths(&self) -> Result<(), String> {
+        let (columns, rows) = (&self.0.0, self.0.rows());
+        columns.iter().find(|(_, column)| column.rows() != rows).map_or(Ok(()), |(name, column)| {
+            let (first, own) = (&columns[0].0, column.rows());
+            Err(format!("the column `{name}` has {own} cells, but `{first}` has {rows}"))
+        })
+    }
+
     /// The table as the readers take it. Each number has the digits that give its bits back.
     pub(crate) fn as_input(&self) -> Result<Vec<u8>, String> {
+        self.check_lengths()?;
         let (columns, rows) = (&self.0.0, self.0.rows());
-        if let Some((name, column)) = columns.iter().find(|(_, column)| column.rows() != rows) {
-            let (first, own) = (&columns[0].0, column.rows());
-            return Err(format!("the column `{name}` has {own} cells, but `{first}` has {rows}"));
-        }
         let mut csv = csv::Writer::from_writer(Vec::new());
         csv.write_record(self.names()).map_err(|error| error.to_string())?;
         for row in 0..rows {

@@ -132,9 +132,9 @@ impl Table<'_> {
 
     pub(super) fn read_date(&self, at: usize, text: &str) -> Result<Date, String> {
         const KEY: &str = "`date_format` (or --date-format)";
-        // A workbook's own dates are in this form already.
+        // A workbook's own dates are in this form already, as are Parquet's.
         let is_typed = || {
-            self.records.is_workbook()
+            (self.records.is_workbook() || self.records.is_parquet())
                 && self.date_forms[at].get().is_none_or(|form| form == DateForm::YearFirst)
         };
         match self.layout.form.date_format.as_deref() {

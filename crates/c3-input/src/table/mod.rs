@@ -9,6 +9,7 @@ mod forms;
 mod lines;
 mod package;
 mod parallel;
+mod parquet;
 mod records;
 mod row;
 mod sheet;
@@ -130,13 +131,14 @@ impl<'a> Table<'a> {
         findings.sheets.borrow_mut().remove(file);
         let unreadable =
             |cause: String| findings.file_fault(file, format!("cannot be read: {cause}"));
-        let (mut records, title_rows) = match findings.supplied(file) {
-            Some(bytes) => (Records::supplied(bytes), 0),
-            None => Records::open(file, &layout.form, expected).map_err(unreadable).ok()?,
+        let opened = match findings.supplied(file) {
+            Some(bytes) => Records::supplied(bytes).map(|records| (records, 0)),
+            None => Records::open(file, &layout.form, expected),
         };
+        let (mut records, title_rows) = opened.map_err(unreadable).ok()?;
         let mut above = Vec::new();
         for _ in 0..=title_rows {
-            if !records.advance().map_err(|error| unreadable(error.to_string())).ok()? {
+            if !records.advance().map_err(unreadable).ok()? {
                 findings.file_fault(file, "is empty");
                 return None;
             }

@@ -41,7 +41,7 @@ impl Table<'_> {
         let share = |at: usize| {
             let findings = Findings::with(supplied.clone());
             let mut table = layout.open(expected, &findings)?;
-            table.records = table.records.part(start(at)..start(at + 1))?;
+            table.records = table.records.part(start(at)..start(at + 1), size)?;
             (table.never_totaled, table.is_share) = (never_totaled, true);
             let value = read(&mut table, every);
             let marks: Vec<_> = table.marks.iter().map(std::cell::Cell::get).collect();

@@ -9,6 +9,7 @@ use std::sync::Arc;
 use csv::ByteRecord;
 
 use super::lines::{Lines, line_ends};
+use super::parquet::{self, Rows, Stored};
 use super::sheet::{self, Sheet};
 use super::{Form, squashed};
 use crate::{limits, text};
@@ -24,14 +25,22 @@ enum Source {
     Sheet(Rc<Sheet>),
     /// Text with commas, from a caller's table.
     Supplied(Arc<[u8]>),
+    Parquet(Stored),
+}
+
+enum Reader {
+    Text(Box<csv::Reader<Lines>>),
+    Parquet(Rows),
 }
 
 pub(super) struct Records {
     source: Source,
     pub(super) separator: u8,
-    reader: csv::Reader<Lines>,
+    reader: Reader,
     /// The current row, and its line.
     pub(super) record: ByteRecord,
+    /// Those of its cells that are stored as numbers, which its text only stands in for; NaN for the rest.
+    numbers: Vec<f64>,
     pub(super) line: u64,
     /// The line ends within its cells.
     pub(super) breaks: u64,
@@ -58,11 +67,21 @@ impl Records {
     fn new(source: Source, separator: u8, bytes: Box<dyn Read>) -> Self {
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(separator).buffer_capacity(1 << 16);
+        Self::of(source, separator, Reader::Text(Box::new(builder.from_reader(Lines::new(bytes)))))
+    }
+
+    fn parquet(stored: Stored) -> Result<Self, String> {
+        let reader = Reader::Parquet(Rows::open(&stored)?);
+        Ok(Self::of(Source::Parquet(stored), b',', reader))
+    }
+
+    fn of(source: Source, separator: u8, reader: Reader) -> Self {
         Self {
             source,
             separator,
-            reader: builder.from_reader(Lines::new(bytes)),
+            reader,
             record: ByteRecord::new(),
+            numbers: Vec::new(),
             line: 1,
             breaks: 0,
             lines_skipped: 0,
@@ -70,8 +89,11 @@ impl Records {
         }
     }
 
-    pub(super) fn supplied(bytes: Arc<[u8]>) -> Self {
-        Self::new(Source::Supplied(Arc::clone(&bytes)), b',', Box::new(Cursor::new(bytes)))
+    pub(super) fn supplied(bytes: Arc<[u8]>) -> Result<Self, String> {
+        if parquet::is_parquet(&bytes) {
+            return Self::parquet(Stored::Supplied(bytes));
+        }
+        Ok(Self::new(Source::Supplied(Arc::clone(&bytes)), b',', Box::new(Cursor::new(bytes))))
     }
 
     /// Opens a file, and gives the number of rows above its header: the first row that has the most
@@ -81,6 +103,12 @@ impl Records {
         form: &Form,
         expected: &[&str],
     ) -> Result<(Self, usize), String> {
+        if let Some(stored) = Stored::at(path).filter(|_| form.sheet.is_none()) {
+            return Ok((Self::parquet(stored)?, 0));
+        }
+        if path.is_dir() {
+            return Err("it is a folder; if it holds the parts of a Parquet data set, join them into one file".into());
+        }
         let failed = |error: io::Error| error.to_string();
         let (mut head, mut bytes) =
             text::open(path).and_then(|bytes| text::peek(bytes, HEAD)).map_err(failed)?;
@@ -92,6 +120,8 @@ impl Records {
             source = Source::Sheet(sheet.into());
         } else if form.sheet.is_some() {
             return Err("a sheet is named, but it is not a workbook".into());
+        } else if parquet::is_parquet(&head) {
+            return Err("Parquet must be a plain file, and not gzipped or piped".into());
         }
         let expected: Vec<String> = expected.iter().map(|name| squashed(name)).collect();
         let trial = |separator: u8| {
@@ -141,19 +171,38 @@ impl Records {
             Source::File(path) => path.is_file().then(|| text::open(path))?.ok()?,
             Source::Sheet(sheet) => Box::new(Cursor::new(Rc::clone(&sheet.text))),
             Source::Supplied(bytes) => Box::new(Cursor::new(Arc::clone(bytes))),
+            Source::Parquet(stored) => return Self::parquet(stored.clone()).ok(),
         };
         Some(Self::new(self.source.clone(), self.separator, bytes))
     }
 
-    /// Only the lines between the first line ends from these two bytes on. None if the header is not
-    /// in the first part.
-    pub(super) fn part(mut self, bytes: Range<u64>) -> Option<Self> {
-        if bytes.start > 0 {
+    /// Only the lines between the first line ends from these two bytes on, in a file of this size.
+    /// None if the header is not in the first part.
+    pub(super) fn part(mut self, bytes: Range<u64>, size: u64) -> Option<Self> {
+        if bytes.start > 0 && !self.is_parquet() {
             self = self.again()?;
-            self.lines_skipped = self.reader.get_mut().skip_to(bytes.start).ok()?;
         }
-        self.reader.get_mut().until = bytes.end;
-        (self.reader.get_ref().given <= bytes.end).then_some(self)
+        match &mut self.reader {
+            Reader::Parquet(rows) => rows.keep(bytes, size),
+            Reader::Text(reader) => {
+                if bytes.start > 0 {
+                    self.lines_skipped = reader.get_mut().skip_to(bytes.start).ok()?;
+                }
+                reader.get_mut().until = bytes.end;
+                (reader.get_ref().given <= bytes.end).then_some(())?;
+            }
+        }
+        Some(self)
+    }
+
+    pub(super) fn is_parquet(&self) -> bool {
+        matches!(self.reader, Reader::Parquet(_))
+    }
+
+    /// A cell of the current row, if it is stored as a number.
+    #[inline]
+    pub(super) fn number(&self, at: usize) -> Option<f64> {
+        self.numbers.get(at).copied().filter(|number| !number.is_nan())
     }
 
     pub(super) fn sheet(&self) -> Option<&Sheet> {
@@ -168,19 +217,30 @@ impl Records {
     }
 
     pub(super) fn lacked_final_end(&self) -> bool {
-        self.reader.get_ref().lacked_final_end
+        matches!(&self.reader, Reader::Text(reader) if reader.get_ref().lacked_final_end)
     }
 
     /// Moves to the next row that is not blank.
-    pub(super) fn advance(&mut self) -> csv::Result<bool> {
+    pub(super) fn advance(&mut self) -> Result<bool, String> {
         loop {
-            self.reader.get_mut().start_row();
-            self.line = self.lines_skipped + self.reader.position().line();
-            if !self.reader.read_byte_record(&mut self.record)? {
+            let reader = match &mut self.reader {
+                Reader::Text(reader) => reader,
+                Reader::Parquet(rows) => match rows.next(&mut self.record, &mut self.numbers)? {
+                    Some(_) if is_empty_row(self.record.as_slice()) => continue,
+                    Some(line) => {
+                        self.line = line;
+                        return Ok(true);
+                    }
+                    None => return Ok(false),
+                },
+            };
+            reader.get_mut().start_row();
+            self.line = self.lines_skipped + reader.position().line();
+            if !reader.read_byte_record(&mut self.record).map_err(|error| error.to_string())? {
                 return Ok(false);
             }
             let (cells, after) =
-                (self.record.as_slice(), self.lines_skipped + self.reader.position().line());
+                (self.record.as_slice(), self.lines_skipped + reader.position().line());
             // The reader stands after the row's own line end, and has passed any blank lines before it.
             self.breaks = line_ends(cells);
             self.seems_cut |= cells.ends_with(b"\n");

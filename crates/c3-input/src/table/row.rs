@@ -55,7 +55,13 @@ impl<'a> Row<'a> {
     /// Whether a cell that should hold a number, a date or a choice has none.
     #[inline]
     pub(crate) fn is_blank(&self, column: Option<Column>) -> bool {
-        self.value(column).is_none()
+        column.and_then(|Column(at)| self.stored(at)).is_none() && self.value(column).is_none()
+    }
+
+    /// A cell that is stored as a number, unless the user gives its column's codes.
+    #[inline]
+    fn stored(&self, at: usize) -> Option<f64> {
+        self.table.records.number(at).filter(|_| self.table.codes[at].is_none())
     }
 
     #[inline]
@@ -111,7 +117,7 @@ impl<'a> Row<'a> {
         let is_bare = |byte: &u8| (b'#'..0x7f).contains(byte);
         let cell = self
             .cells
-            .filter(|_| table.codes[at].is_none())
+            .filter(|_| table.codes[at].is_none() && table.records.number(at).is_none())
             .and_then(|cells| cells.get(table.records.record.range(at)?));
         match cell.map(|cell| (cell, cell.as_bytes())) {
             Some((_, [])) => None,
@@ -123,8 +129,11 @@ impl<'a> Row<'a> {
     }
 
     fn tidied(&self, at: usize) -> Option<Cow<'a, str>> {
-        let (table, text) =
-            (self.table, text::decode(self.table.records.record.get(at).unwrap_or_default()));
+        let table = self.table;
+        let text = match table.records.number(at) {
+            Some(number) => number.to_string().into(),
+            None => text::decode(table.records.record.get(at).unwrap_or_default()),
+        };
         // Joining two files leaves a byte-order mark inside, which hides the quotes after it.
         // `="007"` is how an export keeps Excel from dropping the zeros.
         let unguarded = ["=\"", "\u{feff}\""]
@@ -219,7 +228,8 @@ impl<'a> Row<'a> {
         let table = self.table;
         if table.codes[at].is_none() && self.unit(at, quantity).is_none() {
             let cell = table.records.record.get(at).filter(|cell| !cell.is_empty())?;
-            let number = numbers::plain(cell, table.marks[at].get() == Some(Decimal::Point));
+            let has_point = table.marks[at].get() == Some(Decimal::Point);
+            let number = table.records.number(at).or_else(|| numbers::plain(cell, has_point));
             if let Some(Ok(number)) = number.map(|number| quantity.check(number)) {
                 return Some(number);
             }
@@ -237,16 +247,15 @@ impl<'a> Row<'a> {
         let column = Some(Column(at));
         let text = self.value(column)?;
         let unit = self.unit(at, quantity);
+        let read = || self.stored(at).map_or_else(|| self.table.read_number(at, &text), Ok);
         let number = match (text.ends_with('%'), unit) {
             // Excel's accounting format writes 0 so.
             _ if is_dash(&text) => Ok(0.0),
             (true, _) if quantity.is_amount() => {
                 Err(format!("{} is a percentage, and not an amount", quoted(&text)))
             }
-            (false, Some(unit)) => {
-                self.table.read_number(at, &text).map(|number| unit.as_decimal(number))
-            }
-            _ => self.table.read_number(at, &text),
+            (false, Some(unit)) => read().map(|number| unit.as_decimal(number)),
+            _ => read(),
         };
         let cure = |number: f64| match quantity.unit_that_fits(number) {
             Some(named) if unit.is_none() => {

@@ -2,14 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use c3_report::write_file;
-
 use super::Output;
 use super::machine::Machine;
 use super::overwriting::spare;
-use crate::explain::Request;
+use crate::explanation::is_workbook;
 use crate::stored::Stored;
-use crate::{Error, Valuation};
+use crate::{Error, ExplainOptions, Explanation, Valuation};
 
 fn valuation(given: &Path) -> Result<Valuation, Error> {
     if !given.is_dir() {
@@ -58,27 +56,18 @@ pub(super) struct Explain {
 
 impl Explain {
     pub(super) fn run(self) -> Result<Output, Error> {
-        let extension =
-            self.out.as_ref().map(|out| out.extension().unwrap_or_default().to_ascii_lowercase());
-        if extension.as_ref().is_some_and(|extension| extension != "csv" && extension != "xlsx") {
-            return Err(Error::request("--out must end in .xlsx or .csv"));
-        }
+        self.out.as_deref().map(is_workbook).transpose()?;
         let scenario =
             (!self.scenario.eq_ignore_ascii_case("worst")).then(|| self.scenario.parse());
         let scenario = scenario
             .transpose()
             .map_err(|_| Error::request("--scenario must be a scenario's number, or `worst`"))?;
-        let request = Request {
-            contract: self.contract.as_deref(),
-            scenario,
-            rule: if self.standard_projection { Some("vm21") } else { self.rule.as_deref() },
-            is_prescribed: self.standard_projection,
-            cohort: self.cohort.as_deref(),
-        };
+        let Self { contract, rule, standard_projection, cohort, .. } = self;
+        let wanted = ExplainOptions { contract, scenario, rule, standard_projection, cohort };
         let explanation = self.machine.with_engine(|engine| {
             let Valuation { inputs, sources } = valuation(&self.file)?;
             spare(&sources.paths(), self.out.as_deref())?;
-            request.explain(inputs, engine)
+            wanted.request().explain(inputs, engine)
         })?;
         let cohorts =
             explanation.cohort_table().map_or(String::new(), |table| format!("{table}\n"));
@@ -86,18 +75,11 @@ impl Explain {
             eprint!("{cohorts}");
             return Ok(explanation.csv().into());
         };
-        let bytes = match extension.is_some_and(|extension| extension == "xlsx") {
-            true => explanation
-                .workbook()
-                .map_err(|error| Error::other(format!("cannot make the workbook: {error}")))?,
-            false => explanation.csv().into_bytes(),
-        };
-        write_file(out, |file| file.write_all(&bytes)).map_err(Error::other)?;
-        Ok(format!(
+        let said = format!(
             "{cohorts}Scenario {} is explained in {}\n",
             explanation.scenario,
             out.display()
-        )
-        .into())
+        );
+        Explanation(explanation).write(out).map(|()| said.into())
     }
 }

@@ -24,7 +24,7 @@ use std::process::ExitCode;
 
 use c3_statutory::Warning;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::Error;
 
@@ -79,6 +79,11 @@ enum Command {
         #[arg(default_value = "valuation", value_parser = one_of(&c3_input::FileKind::NAMED))]
         file: c3_input::FileKind,
     },
+    /// Print a script that completes these commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// Generate, convert, test and pick scenarios
     #[command(subcommand)]
     Scenarios(scenarios::Scenarios),
@@ -87,7 +92,19 @@ enum Command {
 /// Runs the `c3` program on this process's arguments.
 #[doc(hidden)]
 pub fn program() -> ExitCode {
-    let Arguments { command, log } = Arguments::parse();
+    ExitCode::from(program_with(std::env::args_os().collect()))
+}
+
+fn completions(shell: clap_complete::Shell) -> Output {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "c3", &mut script);
+    String::from_utf8_lossy(&script).into_owned().into()
+}
+
+/// The same on these, of which the first is the program's name. It gives the exit code, or ends the process.
+#[doc(hidden)]
+pub fn program_with(arguments: Vec<std::ffi::OsString>) -> u8 {
+    let Arguments { command, log } = Arguments::parse_from(arguments);
     log.choose();
     let output =
         c3_input::limits::stated_memory().map_err(Error::request).and_then(|_| match command {
@@ -107,13 +124,14 @@ pub fn program() -> ExitCode {
             Command::Profit(command) => command.profit(),
             Command::Table(command) => command.run(),
             Command::Schema { file } => Ok(c3_report::json(&c3_input::schema(file)).into()),
+            Command::Completions { shell } => Ok(completions(shell)),
             Command::Scenarios(command) => command.run(),
         });
     match output.and_then(|output| print(&output)) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(error) => {
             log::error(&error.to_string());
-            ExitCode::from(if error.is_bad_input() { 2 } else { 1 })
+            if error.is_bad_input() { 2 } else { 1 }
         }
     }
 }

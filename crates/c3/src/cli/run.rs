@@ -54,6 +54,9 @@ struct Job {
     /// Copy the valuation file and every file that it names into the result folder
     #[arg(long)]
     keep_inputs: bool,
+    /// Write each table as Parquet too
+    #[arg(long)]
+    parquet: bool,
     /// Print summary.json in place of the table
     #[arg(long)]
     json: bool,
@@ -121,7 +124,7 @@ impl Job {
                         )),
                         _ => error,
                     })?;
-                    results.write(out).inspect_err(|_| _ = journal.save())?;
+                    results.write_into(out, self.parquet).inspect_err(|_| _ = journal.save())?;
                     Ok(Some(results))
                 }
             })?;
@@ -132,11 +135,9 @@ impl Job {
         progress.log(true);
         let result = match (&results, role) {
             (Some(results), _) if self.json => results.summary_json(),
-            (Some(results), _) => format!(
-                "{}\nResults are in {}; open report.html first.\n",
-                results.summary.table(),
-                out.display()
-            ),
+            (Some(results), _) => {
+                format!("{results}\nResults are in {}; open report.html first.\n", out.display())
+            }
             (None, Role::Shard { shard, .. }) if self.json => {
                 c3_report::json(&serde_json::json!({ "shard": shard.number, "of": shard.of }))
             }

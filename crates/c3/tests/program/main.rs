@@ -24,6 +24,7 @@ mod lifelib;
 mod mortality_files;
 mod next_quarter;
 mod overnight;
+mod parquet;
 mod phase1;
 mod profit;
 mod properties;

@@ -3,6 +3,7 @@
 import against_peers
 import company
 import estimate
+import from_python
 import generator
 import hedging
 import imported_flows
@@ -26,6 +27,7 @@ if __name__ == "__main__":
         standard_projection,
         phase1,
         imported_flows,
+        from_python,
     )
     for benchmark in (*benchmarks, reading):
         print(f"\n{benchmark.__doc__}", flush=True)

@@ -1,0 +1,42 @@
+"""100,000 contracts from a pandas frame, against the program on their file."""
+
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+from harness import BLOCKS, ROOT, TARGET, build, fastest, grow, run
+
+# Its time runs from a frame in hand to the written folder, as the program's does from its file.
+CALLER = """
+import sys, time, pandas, pyarrow.parquet, c3_engine
+frame = pandas.read_csv(sys.argv[1] + "/inforce.csv")
+start = time.perf_counter()
+result = c3_engine.run(sys.argv[1] + "/valuation.toml", frame, threads=2)
+result.write(sys.argv[1] + "/from-python")
+print(time.perf_counter() - start)
+"""
+
+
+def python_with_package() -> Path:
+    """Python in an environment that has this checkout's package."""
+    folder = TARGET / "package"
+    subprocess.run([sys.executable, "-m", "venv", folder], check=True)
+    subprocess.run([folder / "bin" / "pip", "install", "--quiet", ROOT], check=True)
+    return folder / "bin" / "python"
+
+
+def main() -> None:
+    c3, python, timings, seconds = build(), python_with_package(), [], []
+    with tempfile.TemporaryDirectory() as scratch:
+        valuation = grow(BLOCKS / "speed", Path(scratch) / "speed", 100_000)
+        caller: list[str | Path] = [python, "-W", "ignore", "-c", CALLER, valuation.parent]
+        for _ in range(2):
+            timings.append(run(c3, valuation, 2))
+            seconds.append(float(subprocess.check_output(caller)))
+    program, ours = fastest(timings).seconds, min(seconds)
+    print(f"program {program:.1f} s, Python {ours:.1f} s: {ours / program - 1:+.1%}")
+
+
+if __name__ == "__main__":
+    main()

@@ -64,6 +64,10 @@ def _storable(column: Any) -> Any:
         values = pyarrow.large_string() if is_text else column.type.value_type
         decoded = [chunk.dictionary.cast(values).take(chunk.indices) for chunk in column.chunks]
         column = pyarrow.chunked_array(decoded, values)
+    if kinds.is_nested(column.type):
+        return pyarrow.repeat("a nested value", len(column))
+    if kinds.is_float16(column.type):
+        return column.cast(pyarrow.float32())
     if kinds.is_timestamp(column.type) and column.type.tz:
         # The day is that of its own time zone.
         return pyarrow.compute.local_timestamp(column)

@@ -35,12 +35,16 @@ def _plain(key: str, value: Any, frames: dict[str, object]) -> Any:
         return {} if is_section else ""
     if isinstance(value, datetime.date):
         return value.strftime("%Y-%m-%d")
-    if isinstance(value, Mapping) or hasattr(value, "to_dict"):
+    # A Series with an index of its own is a table, such as rates by policy year.
+    is_indexed = hasattr(value, "to_dict") and list(value.keys()) != list(range(len(value)))
+    if hasattr(value, "to_numpy") and not is_indexed:
+        value = value.to_numpy()
+    if isinstance(value, Mapping) or is_indexed:
         items = [(name, each) for name, each in value.items() if each is not None]
         return {str(name): _plain(f"{key}.{_part(name)}", each, frames) for name, each in items}
     if hasattr(value, "tolist"):
         # As digits, so that a float32's 0.045 stays 0.045.
-        is_short = value.dtype.name == "float32" if hasattr(value.dtype, "name") else False
+        is_short = getattr(value, "dtype", None) == "float32"
         return _plain(
             key, (value.astype(str).astype(float) if is_short else value).tolist(), frames
         )

@@ -39,6 +39,7 @@ FRAMES = {
     "decimals": lambda: frame().assign(premium=[Decimal(str(x)) for x in frame()["premium"]]),
     "named index": lambda: frame().set_index(["contract_id", "product"]),
     "index and column": lambda: frame().set_index("contract_id", drop=False),
+    "odd columns": lambda: frame().assign(notes=[{}] * 200).astype({"issue_age": "float16"}),
     "repeated index": lambda: frame().set_axis([7] * 200),
     "polars": lambda: pl.read_csv("inforce.csv", try_parse_dates=True, infer_schema_length=None),
     "polars categories": lambda: pl.from_pandas(frame()).cast({"product": pl.Categorical}).lazy(),
@@ -50,7 +51,19 @@ FRAMES = {
 def test_a_frame_gives_the_programs_bits(desk, name):
     expected, inforce = printed("run", "valuation.toml"), FRAMES[name]()
     Path("inforce.csv").unlink()
-    assert c3_engine.run("valuation.toml", inforce).summary == expected
+    found = c3_engine.run("valuation.toml", inforce).summary
+    if name == "odd columns":
+        assert "not used: notes" in found["warnings"].pop(0)["message"]
+    assert found == expected
+
+
+@pytest.mark.parametrize("kind", [np.array, pd.Series, pl.Series, tuple])
+def test_a_series_with_no_index_of_its_own_is_a_list(desk, kind):
+    def reserve(lapse):
+        result = c3_engine.run("valuation.toml", changes={"assumptions.lapse": lapse})
+        return result.figure("vm21.cte.value")
+
+    assert reserve(kind([0.5, 0.4, 0.01])) == reserve([0.5, 0.4, 0.01])
 
 
 def test_a_dict_gives_the_programs_files_and_writes_nothing_else(desk, monkeypatch):

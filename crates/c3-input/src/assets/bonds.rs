@@ -102,7 +102,8 @@ impl BondColumns {
                 |count: f64| if rate == 0.0 { count } else { 1.0 - pow(1.0 + rate, -count) };
             bond.par * annuity(all - count) / annuity(all)
         });
-        let stated = row.number(self.balloon, Quantity::AMOUNT);
+        // Extracts fill this with 0 for a bullet, which is all balloon.
+        let stated = row.number(self.balloon, Quantity::AMOUNT).filter(|&balloon| balloon != 0.0);
         if stated.is_some_and(|balloon| balloon > bond.par) {
             row.fault(self.balloon, "the balloon is above the `par` outstanding");
         }
@@ -169,7 +170,7 @@ impl BondColumns {
                 holding.need(&cells.maturity_date);
                 holding.maturity()
             };
-        let amortizes = holding.has(self.amortization_months) || !row.is_blank(self.balloon);
+        let amortizes = holding.has(self.amortization_months) || holding.has(self.balloon);
         let period = match holding.kind {
             Kind::PassThrough | Kind::HomeMortgage { .. } => holding.period(12, false),
             Kind::CommercialMortgage | Kind::Cmbs if amortizes => holding.period(12, true),

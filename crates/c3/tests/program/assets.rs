@@ -107,6 +107,8 @@ fn a_commercial_loan_amortizes_to_its_balloon_and_prepays_once_it_is_open() {
         assert_close(principal[13], 995.51, 0.005);
         assert_close(principal[72], 930_543.57 + 995.505_251_5 * libm::pow(1.005, 59.0), 0.01);
     }
+    let filled = "coupon=0.06 maturity_date=2031-12-31 balloon=0 amortization_months=0";
+    assert_eq!(flows(&alone(0.0, filled), "principal")[72], 1e6);
     let open =
         format!("{loan} balloon=900000 lockout_date=2027-06-30 yield_maintenance_date=2029-03-31");
     assert_eq!(

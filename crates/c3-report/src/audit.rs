@@ -6,7 +6,7 @@ use c3_projection::audit::{Audit, Input, Place, Sheet};
 use rust_xlsxwriter::utility::{column_number_to_name, row_col_to_cell};
 use rust_xlsxwriter::{Color, Format, FormatAlign, Formula, Workbook, Worksheet, XlsxError};
 
-use crate::workbook::{heading, timeless};
+use crate::workbook::{heading, saved, timeless};
 use crate::{Cell, Frame, Table};
 
 const SHEETS: [(Sheet, &str); 3] =
@@ -119,7 +119,7 @@ impl Explanation {
         if self.audit.workings().next().is_some() {
             layout.write_workings(workbook.add_worksheet().set_name(WORKINGS)?)?;
         }
-        workbook.save_to_buffer()
+        saved(workbook)
     }
 
     fn write_about(&self, sheet: &mut Worksheet, layout: &Layout<'_>) -> Result<(), XlsxError> {

@@ -16,6 +16,22 @@ pub(crate) fn timeless() -> Result<Workbook, XlsxError> {
     Ok(workbook)
 }
 
+/// Its bytes, which are the same on every system.
+pub(crate) fn saved(mut workbook: Workbook) -> Result<Vec<u8>, XlsxError> {
+    const UNIX: u8 = 3;
+    let mut bytes = workbook.save_to_buffer()?;
+    let number = |bytes: &[u8], at: usize, size: usize| {
+        bytes[at..at + size].iter().rev().fold(0, |number, &byte| number << 8 | usize::from(byte))
+    };
+    // Each entry of a ZIP file's directory names the system that made it (APPNOTE 4.3.12).
+    let mut entry = number(&bytes, bytes.len() - 6, 4);
+    while bytes.get(entry..).is_some_and(|rest| rest.starts_with(b"PK\x01\x02")) {
+        bytes[entry + 5] = UNIX;
+        entry += 46 + [28, 30, 32].map(|at| number(&bytes, entry + at, 2)).iter().sum::<usize>();
+    }
+    Ok(bytes)
+}
+
 pub(crate) fn heading() -> Format {
     Format::new().set_bold().set_text_wrap().set_border_bottom(FormatBorder::Thin)
 }
@@ -116,6 +132,6 @@ impl Document {
                 };
             }
         }
-        workbook.save_to_buffer()
+        saved(workbook)
     }
 }

@@ -65,7 +65,7 @@ pub(super) fn pieces_in(results: &Path) -> Vec<Piece> {
 pub(super) struct Part {
     folder: PathBuf,
     pub(super) owner: Owner,
-    _lock: File,
+    lock: Option<File>,
 }
 
 impl Part {
@@ -92,7 +92,7 @@ impl Part {
                 path.display()
             )),
         }
-        Ok(Self { folder, owner, _lock: file })
+        Ok(Self { folder, owner, lock: Some(file) })
     }
 
     /// Writes a piece, whole or not at all.
@@ -125,6 +125,8 @@ impl Drop for Part {
     fn drop(&mut self) {
         if self.owner.is_none() {
             let _ = ["run.draft", "run.lock"].map(|name| fs::remove_file(self.folder.join(name)));
+            // On Windows, a removed file may stay in its folder until it is closed.
+            self.lock = None;
             let _ = fs::remove_dir(&self.folder);
         }
     }

@@ -227,9 +227,13 @@ impl<'a> Row<'a> {
     fn number_in(&self, Column(at): Column, quantity: Quantity) -> Option<f64> {
         let table = self.table;
         if table.codes[at].is_none() && self.unit(at, quantity).is_none() {
-            let cell = table.records.record.get(at).filter(|cell| !cell.is_empty())?;
-            let has_point = table.marks[at].get() == Some(Decimal::Point);
-            let number = table.records.number(at).or_else(|| numbers::plain(cell, has_point));
+            let number = match table.records.number(at) {
+                Some(number) => Some(number),
+                None => {
+                    let cell = table.records.record.get(at).filter(|cell| !cell.is_empty())?;
+                    numbers::plain(cell, table.marks[at].get() == Some(Decimal::Point))
+                }
+            };
             if let Some(Ok(number)) = number.map(|number| quantity.check(number)) {
                 return Some(number);
             }

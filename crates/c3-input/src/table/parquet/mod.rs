@@ -19,8 +19,8 @@ use parquet::file::reader::{FileReader, SerializedFileReader};
 use crate::limits;
 use column::Batch;
 
-/// The cells that are decoded at once, in all the columns together.
-const BATCH_CELLS: usize = 1 << 15;
+/// The cells that are decoded at once, in all the columns together. They must stay in the cache.
+const BATCH_CELLS: usize = 1 << 12;
 /// What stands in a row's text for a cell that is a number.
 const NUMBER: &[u8] = b"0";
 
@@ -149,7 +149,7 @@ impl Rows {
             }
         }
         let left = (self.next_group.1.min(self.wanted.end) - self.wanted.start) as usize;
-        self.in_hand = 0..left.min(BATCH_CELLS.div_ceil(self.columns.len().max(1)));
+        self.in_hand = 0..left.min(BATCH_CELLS.div_ceil(self.columns.len().clamp(1, 64)));
         self.batches.iter_mut().flatten().try_for_each(|batch| batch.read(self.in_hand.end))
     }
 

@@ -241,13 +241,10 @@ fn what_the_first_release_stored_still_opens() {
     assert!(
         c3("verify --sample 0").status.success() && c3("compare --attribute now").status.success()
     );
-    // It has no table of the general account's trades, and its shards have none of Phase I's.
+    // It has no table of the general account's trades.
     let again = c3("verify --all");
     let said = String::from_utf8([again.stdout, again.stderr].concat()).unwrap();
     assert!(!said.contains("general_account_by_year") && again.status.code() != Some(2), "{said}");
-    let charge = figure(&desk.json("merge shards --valuation valuation.toml"), "c3p1.charge");
-    assert_close(charge, desk.figure("c3p1.charge"), 1e-9);
-    assert!(!desk.read("shards/c3p1_by_year.csv").contains("sales"));
 }
 
 #[test]

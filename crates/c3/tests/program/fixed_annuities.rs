@@ -269,7 +269,8 @@ fn lifelibs_deferred_annuities_match_in_account_and_surrender_value() {
 fn lifelibs_payout_annuities_match_in_the_value_of_their_payments() {
     let desk = lifelib("spia");
     desk.set("c3p1.products.rising", "survivor_share = 0.6666666667");
-    let summary = desk.run();
+    // The stated values are of 56 years' payments, and the second life has two more.
+    let summary = desk.change("horizon_years = 56", "horizon_years = 60").run();
     for (id, product, expected) in
         [("P7", "level", 91_006.99), ("P8", "rising", 141_732.84), ("P15", "certain", 54_947.76)]
     {
@@ -278,13 +279,13 @@ fn lifelibs_payout_annuities_match_in_the_value_of_their_payments() {
             .iter()
             .zip(0..)
             .map(|(paid, month)| paid / pow(1.045, f64::from(month) / 12.0));
-        assert_close(value.sum(), expected, 0.005);
+        assert_close(value.clone().take(12 * 56 + 1).sum(), expected, 0.005);
         let own = summary["c3p1"]["reserves_by_product"]
             .as_array()
             .unwrap()
             .iter()
             .find(|one| one["product"] == product);
-        assert_close(figure(own.unwrap(), "net"), expected, 0.005);
+        assert_close(figure(own.unwrap(), "net"), value.sum(), 1e-6);
     }
 }
 

@@ -63,7 +63,8 @@ def compare_summary(path: Path, results: Results) -> list[str]:
     return problems
 
 
-def check_case(c3: Path, folder: Path) -> list[str]:
+def run_c3(c3: Path, folder: Path) -> list[str]:
+    """Runs the case in `folder`, and says what went wrong, if anything."""
     command = [str(c3), "run", "valuation.toml", "--out", "out"]
     try:
         run = subprocess.run(
@@ -73,6 +74,12 @@ def check_case(c3: Path, folder: Path) -> list[str]:
         return [f"c3 did not finish in {TIMEOUT_SECONDS} seconds"]
     if run.returncode != 0:
         return [f"c3 exited with {run.returncode}: {run.stderr.strip()}"]
+    return []
+
+
+def check_case(c3: Path, folder: Path) -> list[str]:
+    if problems := run_c3(c3, folder):
+        return problems
     results = value_case(read_case(folder / "valuation.toml"))
     try:
         problems = compare_scenarios(folder / "out" / "by_scenario.csv", results)

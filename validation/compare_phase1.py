@@ -2,7 +2,6 @@
 """Runs c3 and the Python model on random Phase I valuations, and reports where they disagree."""
 
 import shutil
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -10,10 +9,10 @@ from pathlib import Path
 from compare import (
     MISSING,
     RELATIVE_TOLERANCE,
-    TIMEOUT_SECONDS,
     agrees,
     compare_summary,
     parse_arguments,
+    run_c3,
 )
 from phase1_model.random_case import FEATURES, write_case
 from phase1_model.scoring import Phase1Results, value_phase1
@@ -75,15 +74,8 @@ def compare_scores(path: Path, results: Phase1Results, tally: Tally) -> list[str
 
 
 def check_case(c3: Path, folder: Path, tally: Tally) -> list[str]:
-    command = [str(c3), "run", "valuation.toml", "--out", "out"]
-    try:
-        run = subprocess.run(
-            command, cwd=folder, capture_output=True, text=True, timeout=TIMEOUT_SECONDS
-        )
-    except subprocess.TimeoutExpired:
-        return [f"c3 did not finish in {TIMEOUT_SECONDS} seconds"]
-    if run.returncode != 0:
-        return [f"c3 exited with {run.returncode}: {run.stderr.strip()}"]
+    if problems := run_c3(c3, folder):
+        return problems
     results = value_phase1(Valuation.read(folder / "valuation.toml"))
     try:
         return [

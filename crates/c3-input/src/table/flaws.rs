@@ -77,7 +77,7 @@ impl Table<'_> {
             row().fault(Some(column), cause);
             is_flawed = true;
         }
-        if memchr::memchr(b'#', self.records.record.as_slice()).is_some() {
+        if self.records.record().may_have_hash_mark() {
             for column in (0..self.keys.len()).filter(|&at| self.is_read(at)).map(Column) {
                 if let Some(text) =
                     row().text(Some(column)).filter(|text| ERRORS.contains(&&**text))

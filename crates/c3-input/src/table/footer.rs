@@ -1,9 +1,7 @@
 //! Notes under a table, which are left out by name.
 
-use csv::ByteRecord;
-
 use super::Table;
-use super::records::{filled, is_blank};
+use super::record::{Record, is_blank};
 use crate::findings::{quoted, short_name};
 use crate::text;
 
@@ -12,15 +10,15 @@ const LABELS: [&str; 8] =
     ["source", "sources", "note", "notes", "copyright", "trailer", "end", "eof"];
 
 /// The row's first cell, if the row is words. What is left of a row that was cut off is not.
-fn as_note(record: &ByteRecord, width: usize) -> Option<String> {
-    let first = record.iter().find(|cell| !is_blank(cell))?;
+fn as_note(record: Record<'_>, width: usize) -> Option<String> {
+    let first = record.filled().next()?;
     let first = text::decode(first).trim().to_owned();
     let is_word = |word: &&str| word.len() > 1 && word.chars().all(char::is_alphabetic);
     let mut words = first.split([' ', ':', '.', ',', '(', ')', '*', '#']).filter(is_word);
     let opening = words.next()?;
     let is_labeled = first.starts_with(opening)
         && LABELS.iter().any(|label| label.eq_ignore_ascii_case(opening));
-    let cells = filled(record);
+    let cells = record.filled().count();
     let is_prose = (words.next().is_some() || first.contains(':')) && cells < width.min(3);
     (is_labeled && (first.contains(':') || cells <= 2) || is_prose).then_some(first)
 }
@@ -41,11 +39,12 @@ fn is_paragraphs(cell: &[u8], separator: u8) -> bool {
 impl Table<'_> {
     /// Whether the current row is a note. It is part of a footer unless a row of data follows.
     pub(super) fn holds_as_footer(&mut self) -> bool {
-        let record = &self.records.record;
+        let record = self.records.record();
         let is_sparse = || record.iter().filter(|cell| !cell.is_empty()).nth(2).is_none();
         let may_be = self.has_rows
             && (self.records.breaks == 0
-                || filled(record) == 1 && is_paragraphs(record.as_slice(), self.records.separator))
+                || record.filled().count() == 1
+                    && record.filled().all(|cell| is_paragraphs(cell, self.records.separator)))
             && (record.len() != self.names.len() || is_sparse());
         if let Some(note) = may_be.then(|| as_note(record, self.names.len())).flatten() {
             self.footer.get_or_insert((self.records.line, 0, note)).1 += 1;

@@ -63,7 +63,7 @@ impl Table<'_> {
             let mut columns = vec![Evidence::default(); self.names.len()];
             let Some(mut records) = self.records.again() else { return columns };
             while records.advance().unwrap_or(false) {
-                for (evidence, cell) in columns.iter_mut().zip(&records.record) {
+                for (evidence, cell) in columns.iter_mut().zip(records.record().iter()) {
                     evidence.add(text::decode(cell).trim());
                 }
             }

@@ -10,6 +10,7 @@ mod lines;
 mod package;
 mod parallel;
 mod parquet;
+mod record;
 mod records;
 mod row;
 mod sheet;
@@ -22,7 +23,8 @@ pub use crate::numbers::Decimal;
 pub use file::Form;
 pub(crate) use file::TableFile;
 use file::Unit;
-use records::{Records, filled, is_blank};
+use record::is_blank;
+use records::Records;
 pub(crate) use row::Row;
 
 use crate::findings::{Findings, quoted, short_name};
@@ -143,10 +145,10 @@ impl<'a> Table<'a> {
                 return None;
             }
             // A label such as the Fed's `Multiplier:` makes its numbers part of the title.
-            let is_labeled =
-                records.record.get(0).is_some_and(|cell| cell.trim_ascii().ends_with(b":"));
-            let numbers = records.record.iter().map(|cell| !is_labeled && is_number(cell));
-            above.push((records.line, filled(&records.record), numbers.collect::<Vec<_>>()));
+            let record = records.record();
+            let is_labeled = record.get(0).is_some_and(|cell| cell.trim_ascii().ends_with(b":"));
+            let numbers = record.iter().map(|cell| !is_labeled && is_number(cell));
+            above.push((records.line, record.filled().count(), numbers.collect::<Vec<_>>()));
         }
         let (header_line, width, _) = above.pop()?;
         // Titles are short, or else words. Anything like data must not be lost with them.
@@ -163,7 +165,7 @@ impl<'a> Table<'a> {
             }
         }
         let mut header: Vec<String> =
-            records.record.iter().map(|name| text::decode(name).trim().to_owned()).collect();
+            records.record().iter().map(|name| text::decode(name).trim().to_owned()).collect();
         if let Some(sheet) = records.sheet() {
             findings.sheets.borrow_mut().insert(file.clone(), (sheet.name.clone(), header.clone()));
         }
@@ -271,17 +273,17 @@ impl<'a> Table<'a> {
     /// Whether the row is a label such as `Total`, and otherwise only numbers. A real row may be too,
     /// with a note such as `lump sum`, but then its date is among the numbers.
     fn is_row_of_totals(&self, never_totaled: &str) -> bool {
-        let record = &self.records.record;
-        let cells = || record.iter().filter(|cell| !is_blank(cell));
-        let label = cells().find(|cell| !cell[0].is_ascii_digit());
+        let record = self.records.record();
+        let label = record.filled().find(|cell| !cell[0].is_ascii_digit());
         label.is_some_and(|cell| is_total(text::decode(cell).trim()))
-            && cells().filter(|cell| !is_number(cell)).count() == 1
+            && record.filled().filter(|cell| !is_number(cell)).count() == 1
             && !self.places(never_totaled).filter_map(|at| record.get(at)).any(is_number)
     }
 
     /// Why the row's cells may not be under their own columns.
     fn misfit(&self) -> Option<String> {
-        let (Records { record, separator, breaks, .. }, width) = (&self.records, self.names.len());
+        let (Records { separator, breaks, .. }, width) = (&self.records, self.names.len());
+        let record = self.records.record();
         let holds_rows = |cell: &[u8]| {
             cell.contains(&b'\n')
                 && cell.iter().filter(|&byte| byte == separator).count() + 1 >= width
@@ -296,7 +298,7 @@ impl<'a> Table<'a> {
         let first = if self.has_header { "header" } else { "first" };
         // In a row of the wrong length, what stands under no name was pushed there.
         let named = if record.len() == width { width } else { self.named_width };
-        (is_short || !(named..record.len()).all(|at| is_blank(&record[at])))
+        (is_short || !(named..record.len()).filter_map(|at| record.get(at)).all(is_blank))
             .then(|| format!("the row has {} cells, but the {first} has {width}", record.len()))
     }
 
@@ -313,22 +315,21 @@ impl<'a> Table<'a> {
     }
 
     fn check_unnamed(&mut self) {
-        let (record, width) = (&self.records.record, self.names.len());
+        let (record, width) = (self.records.record(), self.names.len());
         if self.named_width < width && record.len() >= width {
-            if (self.named_width..width).all(|at| is_blank(&record[at])) {
+            if (self.named_width..width).filter_map(|at| record.get(at)).all(is_blank) {
                 self.is_padded = true;
             } else {
                 self.first_past_names.get_or_insert(self.records.line);
             }
         }
-        let is_filled =
-            |&at: &usize| self.records.record.get(at).is_some_and(|cell| !is_blank(cell));
+        let is_filled = |&at: &usize| record.get(at).is_some_and(|cell| !is_blank(cell));
         let Some(place) = self.unnamed.iter().position(is_filled) else { return };
         let number = self.unnamed.remove(place) + 1;
         match self.has_header {
             true => {
                 let (file, line) = (short_name(&self.file), self.records.line);
-                let cell = quoted(&text::decode(&self.records.record[number - 1]));
+                let cell = quoted(&text::decode(record.get(number - 1).unwrap_or_default()));
                 let message = format!(
                     "{file}: column {number} has no name, and was not used; line {line} has {cell} in it."
                 );

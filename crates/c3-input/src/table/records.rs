@@ -10,6 +10,7 @@ use csv::ByteRecord;
 
 use super::lines::{Lines, line_ends};
 use super::parquet::{self, Rows, Stored};
+use super::record::Record;
 use super::sheet::{self, Sheet};
 use super::{Form, squashed};
 use crate::{limits, text};
@@ -29,7 +30,7 @@ enum Source {
 }
 
 enum Reader {
-    Text(Box<csv::Reader<Lines>>),
+    Text(Box<csv::Reader<Lines>>, ByteRecord),
     Parquet(Rows),
 }
 
@@ -37,10 +38,7 @@ pub(super) struct Records {
     source: Source,
     pub(super) separator: u8,
     reader: Reader,
-    /// The current row, and its line.
-    pub(super) record: ByteRecord,
-    /// Those of its cells that are stored as numbers, which its text only stands in for; NaN for the rest.
-    numbers: Vec<f64>,
+    /// The current row's line.
     pub(super) line: u64,
     /// The line ends within its cells.
     pub(super) breaks: u64,
@@ -49,25 +47,12 @@ pub(super) struct Records {
     pub(super) seems_cut: bool,
 }
 
-pub(super) fn is_blank(cell: &[u8]) -> bool {
-    // The last is the end-of-file mark of DOS and of some mainframe transfers.
-    cell.iter().all(|&byte| byte.is_ascii_whitespace() || byte == 0x1a)
-}
-
-/// Whether a row has nothing in it, or only the no-break space that a web page leaves.
-fn is_empty_row(cells: &[u8]) -> bool {
-    is_blank(cells) || [&b"\xc2\xa0"[..], b"\xa0"].contains(&cells.trim_ascii())
-}
-
-pub(super) fn filled(record: &ByteRecord) -> usize {
-    record.iter().filter(|cell| !is_blank(cell)).count()
-}
-
 impl Records {
     fn new(source: Source, separator: u8, bytes: Box<dyn Read>) -> Self {
         let mut builder = csv::ReaderBuilder::new();
         builder.has_headers(false).flexible(true).delimiter(separator).buffer_capacity(1 << 16);
-        Self::of(source, separator, Reader::Text(Box::new(builder.from_reader(Lines::new(bytes)))))
+        let reader = Box::new(builder.from_reader(Lines::new(bytes)));
+        Self::of(source, separator, Reader::Text(reader, ByteRecord::new()))
     }
 
     fn parquet(stored: Stored) -> Result<Self, String> {
@@ -76,17 +61,7 @@ impl Records {
     }
 
     fn of(source: Source, separator: u8, reader: Reader) -> Self {
-        Self {
-            source,
-            separator,
-            reader,
-            record: ByteRecord::new(),
-            numbers: Vec::new(),
-            line: 1,
-            breaks: 0,
-            lines_skipped: 0,
-            seems_cut: false,
-        }
+        Self { source, separator, reader, line: 1, breaks: 0, lines_skipped: 0, seems_cut: false }
     }
 
     pub(super) fn supplied(bytes: Arc<[u8]>) -> Result<Self, String> {
@@ -134,8 +109,8 @@ impl Records {
                     cell.len() < 200 && expected.contains(&squashed(&text::decode(cell)))
                 };
                 rows.push((
-                    records.record.iter().filter(is_expected).count(),
-                    filled(&records.record),
+                    records.record().iter().filter(is_expected).count(),
+                    records.record().filled().count(),
                 ));
             }
             // A title may be just such a name, as `Male` is above a scale.
@@ -184,7 +159,7 @@ impl Records {
         }
         match &mut self.reader {
             Reader::Parquet(rows) => rows.keep(bytes, size),
-            Reader::Text(reader) => {
+            Reader::Text(reader, _) => {
                 if bytes.start > 0 {
                     self.lines_skipped = reader.get_mut().skip_to(bytes.start).ok()?;
                 }
@@ -199,10 +174,13 @@ impl Records {
         matches!(self.reader, Reader::Parquet(_))
     }
 
-    /// A cell of the current row, if it is stored as a number.
+    /// The current row.
     #[inline]
-    pub(super) fn number(&self, at: usize) -> Option<f64> {
-        self.numbers.get(at).copied().filter(|number| !number.is_nan())
+    pub(super) fn record(&self) -> Record<'_> {
+        match &self.reader {
+            Reader::Text(_, record) => Record::Parsed(record),
+            Reader::Parquet(rows) => rows.record(),
+        }
     }
 
     pub(super) fn sheet(&self) -> Option<&Sheet> {
@@ -217,35 +195,32 @@ impl Records {
     }
 
     pub(super) fn lacked_final_end(&self) -> bool {
-        matches!(&self.reader, Reader::Text(reader) if reader.get_ref().lacked_final_end)
+        matches!(&self.reader, Reader::Text(reader, _) if reader.get_ref().lacked_final_end)
     }
 
     /// Moves to the next row that is not blank.
     pub(super) fn advance(&mut self) -> Result<bool, String> {
         loop {
-            let reader = match &mut self.reader {
-                Reader::Text(reader) => reader,
-                Reader::Parquet(rows) => match rows.next(&mut self.record, &mut self.numbers)? {
-                    Some(_) if is_empty_row(self.record.as_slice()) => continue,
-                    Some(line) => {
-                        self.line = line;
-                        return Ok(true);
-                    }
+            match &mut self.reader {
+                Reader::Parquet(rows) => match rows.advance()? {
+                    Some(line) => self.line = line,
                     None => return Ok(false),
                 },
-            };
-            reader.get_mut().start_row();
-            self.line = self.lines_skipped + reader.position().line();
-            if !reader.read_byte_record(&mut self.record).map_err(|error| error.to_string())? {
-                return Ok(false);
+                Reader::Text(reader, record) => {
+                    reader.get_mut().start_row();
+                    self.line = self.lines_skipped + reader.position().line();
+                    if !reader.read_byte_record(record).map_err(|error| error.to_string())? {
+                        return Ok(false);
+                    }
+                    let (cells, after) =
+                        (record.as_slice(), self.lines_skipped + reader.position().line());
+                    // The reader stands after the row's own line end, and has passed any blank lines before it.
+                    self.breaks = line_ends(cells);
+                    self.seems_cut |= cells.ends_with(b"\n");
+                    self.line = after.saturating_sub(1 + self.breaks).max(self.line);
+                }
             }
-            let (cells, after) =
-                (self.record.as_slice(), self.lines_skipped + reader.position().line());
-            // The reader stands after the row's own line end, and has passed any blank lines before it.
-            self.breaks = line_ends(cells);
-            self.seems_cut |= cells.ends_with(b"\n");
-            self.line = after.saturating_sub(1 + self.breaks).max(self.line);
-            if !is_empty_row(cells) {
+            if !self.record().is_empty() {
                 return Ok(true);
             }
         }

@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use jiff::civil::Date;
 
+use super::record::Record;
 use super::{Column, Decimal, Doubted, Optional, Table};
 use crate::findings::{quoted, suggestion};
 use crate::numbers;
@@ -15,6 +16,7 @@ use crate::{month_of, text};
 /// fault it gives a stand-in, so that the cell is not reported as blank as well.
 pub(crate) struct Row<'a> {
     table: &'a Table<'a>,
+    record: Record<'a>,
     /// All its cells, where they are UTF-8.
     cells: Option<&'a str>,
 }
@@ -31,7 +33,8 @@ fn is_dash(text: &str) -> bool {
 
 impl<'a> Row<'a> {
     pub(super) fn of(table: &'a Table<'a>) -> Self {
-        Self { table, cells: str::from_utf8(table.records.record.as_slice()).ok() }
+        let record = table.records.record();
+        Self { table, record, cells: record.text() }
     }
 
     pub(crate) fn line(&self) -> u64 {
@@ -61,7 +64,7 @@ impl<'a> Row<'a> {
     /// A cell that is stored as a number, unless the user gives its column's codes.
     #[inline]
     fn stored(&self, at: usize) -> Option<f64> {
-        self.table.records.number(at).filter(|_| self.table.codes[at].is_none())
+        self.record.number(at).filter(|_| self.table.codes[at].is_none())
     }
 
     #[inline]
@@ -117,8 +120,8 @@ impl<'a> Row<'a> {
         let is_bare = |byte: &u8| (b'#'..0x7f).contains(byte);
         let cell = self
             .cells
-            .filter(|_| table.codes[at].is_none() && table.records.number(at).is_none())
-            .and_then(|cells| cells.get(table.records.record.range(at)?));
+            .filter(|_| table.codes[at].is_none())
+            .and_then(|cells| cells.get(self.record.range(at)?));
         match cell.map(|cell| (cell, cell.as_bytes())) {
             Some((_, [])) => None,
             Some((cell, bytes)) if is_bare(&bytes[0]) && is_bare(&bytes[bytes.len() - 1]) => {
@@ -130,9 +133,9 @@ impl<'a> Row<'a> {
 
     fn tidied(&self, at: usize) -> Option<Cow<'a, str>> {
         let table = self.table;
-        let text = match table.records.number(at) {
+        let text = match self.record.number(at) {
             Some(number) => number.to_string().into(),
-            None => text::decode(table.records.record.get(at).unwrap_or_default()),
+            None => text::decode(self.record.get(at).unwrap_or_default()),
         };
         // Joining two files leaves a byte-order mark inside, which hides the quotes after it.
         // `="007"` is how an export keeps Excel from dropping the zeros.
@@ -227,10 +230,10 @@ impl<'a> Row<'a> {
     fn number_in(&self, Column(at): Column, quantity: Quantity) -> Option<f64> {
         let table = self.table;
         if table.codes[at].is_none() && self.unit(at, quantity).is_none() {
-            let number = match table.records.number(at) {
+            let number = match self.record.number(at) {
                 Some(number) => Some(number),
                 None => {
-                    let cell = table.records.record.get(at).filter(|cell| !cell.is_empty())?;
+                    let cell = self.record.get(at).filter(|cell| !cell.is_empty())?;
                     numbers::plain(cell, table.marks[at].get() == Some(Decimal::Point))
                 }
             };

@@ -9,8 +9,9 @@ use parquet::data_type::DataType;
 use parquet::file::reader::RowGroupReader;
 use parquet::schema::types::ColumnDescriptor;
 
-use super::{NUMBER, damaged};
+use super::damaged;
 use crate::limits;
+use crate::table::record::{BatchText, Decoded};
 
 const DAY: i64 = 86_400;
 
@@ -54,13 +55,16 @@ impl Meaning {
     }
 }
 
-/// Some rows' cells.
-#[derive(Default)]
-struct Cells {
+/// A batch of rows, which is filled a column at a time.
+pub(super) struct Cells {
+    /// It starts with what stands in for the text of any cell that is a number.
     text: Vec<u8>,
-    /// Where each cell's text ends, after a first 0.
-    ends: Vec<usize>,
-    numbers: Vec<f64>,
+    cells: Vec<Decoded>,
+    rows: usize,
+    width: usize,
+    column: usize,
+    /// The place of the next cell.
+    at: usize,
 }
 
 /// The last digits of a number, with zeros in front.
@@ -74,25 +78,52 @@ fn digits<const COUNT: usize>(mut number: u64) -> [u8; COUNT] {
 
 // Writing to a vector cannot fail.
 impl Cells {
-    fn end(&mut self, number: f64) {
-        self.ends.push(self.text.len());
-        self.numbers.push(number);
+    /// `room` is an earlier batch's cells, whose memory is used again.
+    pub(super) fn new(mut room: Vec<Decoded>, rows: usize, width: usize) -> Self {
+        room.resize(rows * width, Decoded::BLANK);
+        let mut text = Vec::with_capacity(4 * room.len());
+        text.push(b'0');
+        Self { text, cells: room, rows, width, column: 0, at: 0 }
+    }
+
+    pub(super) fn next_column(&mut self) {
+        self.column += 1;
+        self.at = self.column;
+    }
+
+    pub(super) fn finish(self) -> (Vec<Decoded>, BatchText) {
+        (self.cells, BatchText::new(self.text))
+    }
+
+    #[inline]
+    fn put(&mut self, cell: Decoded) {
+        self.cells[self.at] = cell;
+        self.at += self.width;
+    }
+
+    /// The cell whose text was just written, from `start`.
+    #[inline]
+    fn put_text(&mut self, start: usize) {
+        self.put(Decoded { start: start as u32, end: self.text.len() as u32, ..Decoded::BLANK });
     }
 
     fn words(&mut self, words: impl std::fmt::Display) {
+        let start = self.text.len();
         _ = write!(self.text, "{words}");
-        self.end(f64::NAN);
+        self.put_text(start);
     }
 
-    fn plain(&mut self, text: &[u8]) {
+    #[inline]
+    pub(super) fn plain(&mut self, text: &[u8]) {
+        let start = self.text.len();
         self.text.extend_from_slice(text);
-        self.end(f64::NAN);
+        self.put_text(start);
     }
 
     /// NaN is a blank, as it is in a data frame.
+    #[inline]
     fn number(&mut self, number: f64) {
-        self.text.extend_from_slice(if number.is_nan() { b"" } else { NUMBER });
-        self.end(number);
+        self.put(Decoded { start: 0, end: u32::from(!number.is_nan()), number });
     }
 
     /// The number that these digits are, which is what a CSV file of them would give.
@@ -134,11 +165,10 @@ impl Cells {
                 }
                 self.date(seconds.div_euclid(DAY));
             }
-            _ if (0..1000).contains(&value) => {
-                let length = 1 + usize::from(value > 9) + usize::from(value > 99);
-                self.plain(&digits::<3>(value as u64)[3 - length..]);
-            }
-            _ => self.words(value),
+            _ => match i64::try_from(value) {
+                Ok(value) => self.plain(itoa::Buffer::new().format(value).as_bytes()),
+                Err(_) => self.words(value),
+            },
         }
     }
 
@@ -163,10 +193,9 @@ impl Cells {
     }
 }
 
-pub(super) struct Batch {
+pub(super) struct Decoder {
     reader: ColumnReader,
     meaning: Meaning,
-    cells: Cells,
 }
 
 /// Does something with a reader of any type.
@@ -187,9 +216,10 @@ macro_rules! typed {
 
 fn fill<T: DataType>(
     reader: &mut ColumnReaderImpl<T>,
-    (cells, rows): (&mut Cells, usize),
+    cells: &mut Cells,
     add: impl Fn(&mut Cells, &T::T),
 ) -> Result<(), String> {
+    let rows = cells.rows;
     let (mut levels, mut values) = (Vec::with_capacity(rows), Vec::with_capacity(rows));
     let (read, ..) =
         reader.read_records(rows, Some(&mut levels), None, &mut values).map_err(damaged)?;
@@ -197,7 +227,7 @@ fn fill<T: DataType>(
     for row in 0..read {
         match levels.get(row).is_none_or(|&level| level > 0).then(|| values.next()) {
             Some(value) => add(cells, value.ok_or_else(|| damaged("a column lacks values"))?),
-            None => cells.end(f64::NAN),
+            None => cells.put(Decoded::BLANK),
         }
         // A dictionary can repeat one long text in every row.
         if cells.text.len() > 64 * limits::ROW_BYTES {
@@ -207,7 +237,7 @@ fn fill<T: DataType>(
     if read == rows { Ok(()) } else { Err(damaged("a column lacks rows")) }
 }
 
-impl Batch {
+impl Decoder {
     /// The column at this place, after some rows.
     pub(super) fn open(
         group: &dyn RowGroupReader,
@@ -217,17 +247,13 @@ impl Batch {
         let mut reader = group.get_column_reader(at).map_err(damaged)?;
         typed!(&mut reader, each => each.skip_records(skipped)).map_err(damaged)?;
         let meaning = Meaning::of(group.metadata().column(at).column_descr());
-        Ok(Self { reader, meaning, cells: Cells::default() })
+        Ok(Self { reader, meaning })
     }
 
-    pub(super) fn read(&mut self, rows: usize) -> Result<(), String> {
-        let Self { reader, meaning, cells } = self;
-        cells.text.clear();
-        cells.numbers.clear();
-        cells.ends.clear();
-        cells.ends.push(0);
-        let (to, meaning, is_unsigned) =
-            ((cells, rows), *meaning, matches!(meaning, Meaning::Unsigned));
+    /// Fills the batch's current column.
+    pub(super) fn read(&mut self, to: &mut Cells) -> Result<(), String> {
+        let (reader, meaning) = (&mut self.reader, self.meaning);
+        let is_unsigned = matches!(meaning, Meaning::Unsigned);
         match reader {
             ColumnReader::BoolColumnReader(each) => fill(each, to, |cells, flag| cells.words(flag)),
             ColumnReader::Int32ColumnReader(each) => fill(each, to, |cells, &value| {
@@ -259,12 +285,5 @@ impl Batch {
                 fill(each, to, |cells, bytes| cells.bytes(bytes.data(), meaning))
             }
         }
-    }
-
-    /// A row's text, and its number or else NaN.
-    #[inline]
-    pub(super) fn cell(&self, row: usize) -> (&[u8], f64) {
-        let Cells { text, ends, numbers } = &self.cells;
-        (&text[ends[row]..ends[row + 1]], numbers[row])
     }
 }

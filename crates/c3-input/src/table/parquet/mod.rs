@@ -13,16 +13,14 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Once};
 
 use bytes::Bytes;
-use csv::ByteRecord;
 use parquet::file::reader::{FileReader, SerializedFileReader};
 
+use super::record::{BatchText, Decoded, Record};
 use crate::limits;
-use column::Batch;
+use column::{Cells, Decoder};
 
 /// The cells that are decoded at once, in all the columns together. They must stay in the cache.
 const BATCH_CELLS: usize = 1 << 12;
-/// What stands in a row's text for a cell that is a number.
-const NUMBER: &[u8] = b"0";
 
 /// Where the bytes are.
 #[derive(Clone)]
@@ -74,12 +72,14 @@ pub(super) struct Rows {
     columns: Vec<(String, Option<usize>)>,
     has_given_header: bool,
     /// The rows, from 0, that are still to be given.
-    pub(super) wanted: Range<u64>,
+    wanted: Range<u64>,
     /// The next row group, and the row that it starts with.
     next_group: (usize, u64),
-    batches: Vec<Option<Batch>>,
-    /// The rows that the batches still have.
-    in_hand: Range<usize>,
+    decoders: Vec<Option<Decoder>>,
+    /// A batch of rows, one after another, and the current row's place among its cells.
+    cells: Vec<Decoded>,
+    text: BatchText,
+    current: Range<usize>,
     text_bytes: u64,
 }
 
@@ -123,8 +123,10 @@ impl Rows {
             has_given_header: false,
             wanted: 0..rows,
             next_group: (0, 0),
-            batches: Vec::new(),
-            in_hand: 0..0,
+            decoders: Vec::new(),
+            cells: Vec::new(),
+            text: BatchText::new(Vec::new()),
+            current: 0..0,
             text_bytes: 0,
         })
     }
@@ -138,9 +140,9 @@ impl Rows {
             if self.wanted.start < self.next_group.1 {
                 let skipped = (self.wanted.start - first) as usize;
                 let open = |(_, place): &(_, Option<usize>)| {
-                    place.map(|at| Batch::open(&*group, at, skipped))
+                    place.map(|at| Decoder::open(&*group, at, skipped))
                 };
-                self.batches = self
+                self.decoders = self
                     .columns
                     .iter()
                     .map(open)
@@ -149,45 +151,61 @@ impl Rows {
             }
         }
         let left = (self.next_group.1.min(self.wanted.end) - self.wanted.start) as usize;
-        self.in_hand = 0..left.min(BATCH_CELLS.div_ceil(self.columns.len().clamp(1, 64)));
-        self.batches.iter_mut().flatten().try_for_each(|batch| batch.read(self.in_hand.end))
+        let width = self.columns.len();
+        let rows = left.min(BATCH_CELLS.div_ceil(width.clamp(1, 64)));
+        let mut cells = Cells::new(std::mem::take(&mut self.cells), rows, width);
+        for decoder in &mut self.decoders {
+            match decoder {
+                Some(decoder) => decoder.read(&mut cells)?,
+                None => (0..rows).for_each(|_| cells.plain(b"a nested value")),
+            }
+            cells.next_column();
+        }
+        self.take(cells)
     }
 
-    /// Gives the header and then each row, with its line. `numbers` has NaN for a cell that is text.
-    pub(super) fn next(
-        &mut self,
-        record: &mut ByteRecord,
-        numbers: &mut Vec<f64>,
-    ) -> Result<Option<u64>, String> {
-        record.clear();
-        numbers.clear();
+    /// Makes these the rows in hand, and the first of them the current one.
+    fn take(&mut self, cells: Cells) -> Result<(), String> {
+        let width = self.columns.len();
+        (self.cells, self.text) = cells.finish();
+        self.current = 0..width;
+        self.text_bytes += self.text.bytes().len() as u64;
+        within_limit(self.text_bytes)
+    }
+
+    /// Moves to the header and then to each row, and gives its line.
+    pub(super) fn advance(&mut self) -> Result<Option<u64>, String> {
+        let width = self.columns.len();
         if !std::mem::replace(&mut self.has_given_header, true) {
-            self.columns.iter().for_each(|(name, _)| record.push_field(name.as_bytes()));
-            return Ok(Some(1));
+            let mut cells = Cells::new(Vec::new(), 1, width);
+            for (name, _) in &self.columns {
+                cells.plain(name.as_bytes());
+                cells.next_column();
+            }
+            return self.take(cells).map(|()| Some(1));
         }
-        if self.wanted.is_empty() {
+        if self.wanted.is_empty() || width == 0 {
             return Ok(None);
         }
-        if self.in_hand.is_empty() {
-            guarded(|| self.refill())?;
+        match self.current.end < self.cells.len() {
+            true => self.current = self.current.end..self.current.end + width,
+            false => guarded(|| self.refill())?,
         }
-        for batch in &self.batches {
-            let (text, number) = batch
-                .as_ref()
-                .map_or((&b"a nested value"[..], f64::NAN), |batch| batch.cell(self.in_hand.start));
-            record.push_field(text);
-            numbers.push(number);
-        }
-        if record.as_slice().len() > limits::ROW_BYTES {
+        let is_long = |bytes: usize| bytes > limits::ROW_BYTES;
+        if is_long(self.text.bytes().len()) && is_long(self.record().iter().map(<[u8]>::len).sum())
+        {
             return Err(format!(
                 "a row is longer than the limit of {} MB",
                 limits::ROW_BYTES >> 20
             ));
         }
-        self.text_bytes += record.as_slice().len() as u64;
-        within_limit(self.text_bytes)?;
-        (self.in_hand.start, self.wanted.start) = (self.in_hand.start + 1, self.wanted.start + 1);
+        self.wanted.start += 1;
         Ok(Some(self.wanted.start + 1))
+    }
+
+    #[inline]
+    pub(super) fn record(&self) -> Record<'_> {
+        Record::Decoded(self.cells.get(self.current.clone()).unwrap_or_default(), &self.text)
     }
 
     /// Keeps the rows in this part of them, where `whole` is all of them.

@@ -77,7 +77,7 @@ impl Explanation {
     }
     /// One row a month. A contract's starts at month 1, as its month 0 is its in-force row.
     pub fn csv(&self) -> String {
-        self.frame().csv()
+        self.frame().csv_with_blanks(f64::is_nan)
     }
 
     /// The same as a table, with NaN for a blank.

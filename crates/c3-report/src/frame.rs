@@ -49,10 +49,14 @@ impl Frame {
     }
 
     pub(crate) fn add_rows_to(&self, csv: &mut Csv) {
+        self.add_rows(csv, |_| false);
+    }
+
+    fn add_rows(&self, csv: &mut Csv, is_blank: fn(f64) -> bool) {
         for row in 0..self.rows() {
             for (_, column) in &self.0 {
                 match column {
-                    Column::Numbers(cells) if cells[row].is_nan() => csv.blank(),
+                    Column::Numbers(cells) if is_blank(cells[row]) => csv.blank(),
                     Column::Numbers(cells) => csv.number(cells[row]),
                     Column::Texts(cells) => csv.text(&cells[row]),
                 };
@@ -63,8 +67,25 @@ impl Frame {
 
     /// The table as a result file.
     pub fn csv(&self) -> String {
+        self.csv_with_blanks(|_| false)
+    }
+
+    /// The same, for a table in which some number stands for no value.
+    pub(crate) fn csv_with_blanks(&self, is_blank: fn(f64) -> bool) -> String {
         let mut csv = Csv::with_header(self.0.iter().map(|(name, _)| name));
-        self.add_rows_to(&mut csv);
+        self.add_rows(&mut csv, is_blank);
         csv.finish()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_result_that_is_no_number_is_not_hidden_as_a_blank() {
+        let mut frame = super::Frame::default();
+        frame.numbers("month", [1, 2]);
+        frame.numbers("reserve", [0.5, f64::NAN]);
+        assert_eq!(frame.csv(), "month,reserve\n1,0.5\n2,NaN\n");
+        assert_eq!(frame.csv_with_blanks(f64::is_nan), "month,reserve\n1,0.5\n2,\n");
     }
 }

@@ -100,7 +100,7 @@ impl Valuation {
             horizon_years: inputs.horizon_years,
             steps: months(inputs) as u64 * inputs.scenarios.count() as u64,
             totals,
-            by_product: by_product.into_iter().collect(),
+            by_product: by_product.iter().cloned().collect(),
             cash_values: inputs
                 .annuities
                 .as_ref()
@@ -123,7 +123,7 @@ impl Valuation {
             grouped(checked.contracts as f64, 0),
             grouped(checked.scenarios as f64, 0),
             checked.horizon_years,
-            inforce_table(inputs),
+            inforce_table(inputs, (by_product, totals)),
             opening_table(&inputs.opening),
             duration(estimate.core_seconds / threads as f64),
             grouped(checked.estimated_memory_mb as f64, 0),

@@ -8,24 +8,10 @@ use c3_report::audit::{Cohorts, Explanation};
 use c3_statutory::hedging::Hedger;
 use c3_statutory::{Cohort, Reducer, Rule};
 
-use crate::Error;
 use crate::annuities::AnnuityResults;
 use crate::calculation::Calculation;
 use crate::phase1::Phase1;
-
-/// What is to be explained.
-pub(crate) struct Request<'a> {
-    /// None for the whole block.
-    pub(crate) contract: Option<&'a str>,
-    /// None for the worst.
-    pub(crate) scenario: Option<u32>,
-    /// The rule set that picks the worst scenario, and Phase I or the variable annuities.
-    pub(crate) rule: Option<&'a str>,
-    /// Whether it is VM-21's standard projection, and not the company's own.
-    pub(crate) is_prescribed: bool,
-    /// A cohort's start age, or `never`.
-    pub(crate) cohort: Option<&'a str>,
-}
+use crate::{Error, ExplainOptions};
 
 type Facts = Vec<(&'static str, String)>;
 
@@ -36,10 +22,14 @@ fn describe(product: &str, life: Option<Life>, months_in_force: u32) -> Facts {
     facts.into_iter().chain(life).collect()
 }
 
-impl Request<'_> {
+impl ExplainOptions {
+    fn rule(&self) -> Option<&str> {
+        if self.standard_projection { Some("vm21") } else { self.rule.as_deref() }
+    }
+
     /// Drops the half of the valuation that is not asked about, and gives the rule set.
     fn narrow(&self, inputs: &mut Valuation) -> Result<&'static str, Error> {
-        let is_wanted = |id: &String| self.contract.is_none_or(|wanted| wanted == id);
+        let is_wanted = |id: &String| self.contract.as_ref().is_none_or(|wanted| wanted == id);
         let annuities = inputs
             .annuities
             .iter()
@@ -52,9 +42,9 @@ impl Request<'_> {
         }) {
             rules.push("c3p1");
         }
-        let rule = rules.iter().find(|&&rule| self.rule.is_none_or(|wanted| wanted == rule));
-        let rule =
-            *rule.ok_or_else(|| match (self.contract.filter(|_| rules.is_empty()), self.rule) {
+        let rule = rules.iter().find(|&&rule| self.rule().is_none_or(|wanted| wanted == rule));
+        let rule = *rule.ok_or_else(|| {
+            match (self.contract.as_ref().filter(|_| rules.is_empty()), self.rule()) {
                 (Some(id), _) => {
                     Error::request(format!("the valuation has no contract `{}`", id.escape_debug()))
                 }
@@ -63,7 +53,8 @@ impl Request<'_> {
                     wanted.unwrap_or_default(),
                     rules.join(" or ")
                 )),
-            })?;
+            }
+        })?;
         inputs.annuities.take_if(|_| rule == "c3p1");
         inputs.phase1.take_if(|_| rule != "c3p1");
         if let Some(c3_model::Annuities { block, settings, .. }) = &mut inputs.annuities {
@@ -71,16 +62,16 @@ impl Request<'_> {
             settings.standard_scenarios = [None, None];
             settings.for_figures_only();
             // Neither one contract nor the standard projection has any future hedging.
-            settings.hedging.take_if(|_| self.is_prescribed || self.contract.is_some());
-            if self.is_prescribed {
+            settings.hedging.take_if(|_| self.standard_projection || self.contract.is_some());
+            if self.standard_projection {
                 let terms = terms.ok_or_else(|| {
                     Error::request("the valuation has no `vm21.standard_projection`")
                 })?;
                 (*block, settings.rules) =
                     (terms.block(block, &inputs.scenarios), vec![Rule::Vm21]);
             }
-            let is_wanted = |row: &Contract| Some(row.id.as_str()) == self.contract;
-            if self.is_prescribed
+            let is_wanted = |row: &Contract| Some(row.id.as_str()) == self.contract.as_deref();
+            if self.standard_projection
                 || block
                     .contracts
                     .iter()
@@ -98,7 +89,7 @@ impl Request<'_> {
     /// of its cohorts with whether it is that row.
     fn row(&self, inputs: &Valuation) -> Result<(Option<usize>, Cohorts), Error> {
         let all = inputs.annuities.as_ref().map_or(&[][..], |one| &one.block.contracts);
-        let is_wanted = |row: &&Contract| Some(row.id.as_str()) == self.contract;
+        let is_wanted = |row: &&Contract| Some(row.id.as_str()) == self.contract.as_deref();
         let Some(first) = all.iter().position(|row| is_wanted(&row)) else {
             return Ok((None, Vec::new()));
         };
@@ -107,14 +98,14 @@ impl Request<'_> {
             inputs.annuities.iter().any(|one| one.block.benefit_type(&rows[0]).has_allowance());
         let cohorts: Vec<Cohort> = rows
             .iter()
-            .filter(|_| rows.len() > 1 || self.is_prescribed && has_allowance)
+            .filter(|_| rows.len() > 1 || self.standard_projection && has_allowance)
             .map(|row| Cohort::of(row, rows))
             .collect();
         let names: Vec<String> = cohorts
             .iter()
             .map(|one| one.start_age.map_or("never".into(), |age| age.to_string()))
             .collect();
-        let chosen = match self.cohort {
+        let chosen = match self.cohort.as_deref() {
             None => (0..cohorts.len())
                 .rev()
                 .max_by(|&a, &b| cohorts[a].weight.total_cmp(&cohorts[b].weight))
@@ -177,14 +168,15 @@ impl Request<'_> {
             .map_or("C-3 Phase I", Rule::title);
         facts.extend(stated.is_none().then(|| ("Chosen as the worst for", title.to_owned())));
         facts.extend(
-            self.is_prescribed.then(|| ("Assumptions", "VM-21's standard projection".to_owned())),
+            self.standard_projection
+                .then(|| ("Assumptions", "VM-21's standard projection".to_owned())),
         );
         facts.extend([
             ("Valuation date", inputs.date.to_string()),
             ("Scenarios", set.origin.description.clone()),
         ]);
         Ok(Explanation {
-            contract: self.contract.map(String::from),
+            contract: self.contract.clone(),
             scenario: set.numbers()[position],
             facts,
             cohorts,
@@ -242,7 +234,7 @@ impl Request<'_> {
         let (fixed, set) = (inputs.phase1.as_ref()?, &inputs.scenarios);
         let phase1 = Phase1::new(fixed, set);
         let scenario = phase1.project_all(&set.select(&[position]), engine).pop()?;
-        let Some(id) = self.contract else {
+        let Some(id) = self.contract.as_deref() else {
             return Some((fixed.scoring.explain(&scenario, &phase1.names()), Vec::new()));
         };
         fixed.book.portfolios.iter().zip(&scenario.portfolios).find_map(|(portfolio, sheets)| {

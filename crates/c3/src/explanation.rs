@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use crate::explain::Request;
 use crate::{Error, RunOptions, Table, Valuation};
 
 /// What is wanted of [`Valuation::explain`]. The default is the whole block under its worst scenario.
@@ -21,18 +20,6 @@ pub struct ExplainOptions {
     pub cohort: Option<String>,
 }
 
-impl ExplainOptions {
-    pub(crate) fn request(&self) -> Request<'_> {
-        Request {
-            contract: self.contract.as_deref(),
-            scenario: self.scenario,
-            rule: if self.standard_projection { Some("vm21") } else { self.rule.as_deref() },
-            is_prescribed: self.standard_projection,
-            cohort: self.cohort.as_deref(),
-        }
-    }
-}
-
 /// A contract or a block under one scenario.
 #[derive(Debug)]
 pub struct Explanation(pub(crate) c3_report::audit::Explanation);
@@ -47,7 +34,7 @@ impl Valuation {
         let progress = options.progress.clone().unwrap_or_default();
         options.with_engine(|engine| {
             let engine = engine.stopped_by(progress.canceled());
-            let found = wanted.request().explain(self.inputs.clone(), engine);
+            let found = wanted.explain(self.inputs.clone(), engine);
             if engine.is_stopped() { Err(Error::canceled()) } else { found.map(Explanation) }
         })
     }

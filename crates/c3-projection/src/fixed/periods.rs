@@ -73,6 +73,11 @@ impl Deferred {
             || self.window_lapse.is_some() && self.has_just_expired(policy_year + 1)
     }
 
+    /// Whether this policy year starts with a free window.
+    pub(super) fn opens_free(&self, policy_year: u32) -> bool {
+        policy_year > 1 && self.ends_free(policy_year - 1)
+    }
+
     /// Whether all who leave in this policy year are taken to do so in its free window.
     pub(super) fn is_free_throughout(&self, policy_year: u32) -> bool {
         self.window_lapse.is_none() && self.charges_restart && self.has_just_expired(policy_year)

@@ -206,9 +206,7 @@ impl<'a> Planner<'a> {
                 leaving: leaving(policy_year),
             }
         };
-        let in_window = self.duration(month).is_multiple_of(12)
-            && next_year > 1
-            && terms.ends_free(next_year - 1);
+        let in_window = self.duration(month).is_multiple_of(12) && terms.opens_free(next_year);
         let cash_value = if in_window { one } else { one - terms.charge(next_year) };
         Reserving::Carvm(Guaranteed {
             cash_value: cash_value.max(R::input("annuitization_value", terms.annuitization_value)),
@@ -319,8 +317,7 @@ impl<'a> Planner<'a> {
                     (usize::from(from > 1), starts_policy_year && from == policy_year && month > 1);
                 schedule.is_window = terms.window_lapse.is_some()
                     && starts_policy_year
-                    && policy_year > 1
-                    && terms.ends_free(policy_year - 1);
+                    && terms.opens_free(policy_year);
                 if !(schedule.is_window || terms.is_free_throughout(policy_year)) {
                     (schedule.charge, schedule.charge_rate) = terms.charges(policy_year);
                     schedule.adjusted_years = terms

@@ -48,7 +48,10 @@ pub fn cash_value_table(all: &Reconciliation) -> Table {
 }
 
 /// The control totals of each product, or of each plan.
-pub fn inforce_table(valuation: &Valuation) -> Table {
+pub fn inforce_table(
+    valuation: &Valuation,
+    (mut products, all): (Vec<(String, Totals)>, Totals),
+) -> Table {
     let row = |(name, totals): (String, Totals)| {
         let counts = [totals.rows as f64, totals.contracts]
             .map(|n| Cell::number(n, if n.fract() == 0.0 { 0 } else { 2 }));
@@ -56,7 +59,6 @@ pub fn inforce_table(valuation: &Valuation) -> Table {
             .map(Cell::money);
         [name.into()].into_iter().chain(counts).chain(amounts).collect()
     };
-    let (mut products, all) = valuation.totals();
     let stated = valuation.annuities.iter().flat_map(|annuities| &annuities.block.products);
     let plans = BTreeMap::from_iter(
         stated.filter(|one| one.parts.is_some()).map(|one| (&*one.name, one.part(0))),
@@ -210,7 +212,7 @@ impl Run<'_> {
     }
 
     pub(super) fn products(&self) -> Vec<Part> {
-        let mut tables = vec![inforce_table(self.inputs)];
+        let mut tables = vec![inforce_table(self.inputs, self.inputs.totals())];
         if let Some(Annuities { block, groupings, .. }) = &self.inputs.annuities {
             tables.extend(Reconciliation::of(block).as_ref().map(cash_value_table));
             if block.products.iter().any(|product| product.parts.is_some()) {

@@ -67,7 +67,7 @@ impl Explain {
         let explanation = self.machine.with_engine(|engine| {
             let Valuation { inputs, sources } = valuation(&self.file)?;
             spare(&sources.paths(), self.out.as_deref())?;
-            wanted.request().explain(inputs, engine)
+            wanted.explain(inputs, engine)
         })?;
         let cohorts =
             explanation.cohort_table().map_or(String::new(), |table| format!("{table}\n"));

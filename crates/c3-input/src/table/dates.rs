@@ -17,6 +17,9 @@ pub(super) enum DateForm {
     Month,
 }
 
+/// An earlier date is a slip, or stands for none.
+pub(super) const FIRST_YEAR: i16 = 1850;
+
 const MONTHS: [&str; 12] = [
     "january",
     "february",
@@ -121,7 +124,7 @@ impl DateForm {
                     .or(day_of(a, month_named(b), c)),
             },
         };
-        found.filter(|found| found.year() >= 1850)
+        found.filter(|found| found.year() >= FIRST_YEAR)
     }
 }
 

@@ -144,8 +144,8 @@ impl Table<'_> {
             Some(format) => {
                 let is_mixed = self.date_forms[at].replace(Some(DateForm::Compact))
                     == Some(DateForm::YearFirst);
-                let date =
-                    dates::by_pattern(format, text).filter(|date| date.year() >= 1850 && !is_mixed);
+                let date = dates::by_pattern(format, text)
+                    .filter(|date| date.year() >= dates::FIRST_YEAR && !is_mixed);
                 return date.ok_or_else(|| {
                     format!(
                         "{} is not a date such as {format}, or not like those above it",

@@ -3,17 +3,19 @@
 use std::ops::Range;
 
 use csv::ByteRecord;
+use jiff::civil::Date;
 
-/// A cell of a batch of rows: its place in the batch's text, and its number or else NaN.
+/// A cell of a batch of rows: its place in the batch's text, its number or else NaN, and any date.
 #[derive(Clone, Copy)]
 pub(super) struct Decoded {
     pub(super) start: u32,
     pub(super) end: u32,
     pub(super) number: f64,
+    pub(super) date: Option<Date>,
 }
 
 impl Decoded {
-    pub(super) const BLANK: Self = Self { start: 0, end: 0, number: f64::NAN };
+    pub(super) const BLANK: Self = Self { start: 0, end: 0, number: f64::NAN, date: None };
 
     #[inline]
     pub(super) fn range(&self) -> Range<usize> {
@@ -54,7 +56,7 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// A cell's text, which for one that is stored as a number is only a stand-in.
+    /// A cell's text, which for a floating-point or decimal one is only a stand-in.
     #[inline]
     pub(super) fn get(self, at: usize) -> Option<&'a [u8]> {
         match self {
@@ -76,6 +78,15 @@ impl<'a> Record<'a> {
         }
     }
 
+    /// A cell, if it is stored as a date.
+    #[inline]
+    pub(super) fn date(self, at: usize) -> Option<Date> {
+        match self {
+            Self::Parsed(_) => None,
+            Self::Decoded(cells, _) => cells.get(at)?.date,
+        }
+    }
+
     /// The text that has all its cells, if that is UTF-8.
     #[inline]
     pub(super) fn text(self) -> Option<&'a str> {
@@ -85,13 +96,13 @@ impl<'a> Record<'a> {
         }
     }
 
-    /// Where a cell is in [`Self::text`], unless it is stored as a number.
+    /// Where a cell is in [`Self::text`], unless it has only the stand-in at the start.
     #[inline]
     pub(super) fn range(self, at: usize) -> Option<Range<usize>> {
         match self {
             Self::Parsed(record) => record.range(at),
             Self::Decoded(cells, _) => {
-                cells.get(at).filter(|cell| cell.number.is_nan()).map(Decoded::range)
+                cells.get(at).filter(|cell| cell.start > 0 || cell.end == 0).map(Decoded::range)
             }
         }
     }

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use jiff::civil::Date;
 
 use super::record::Record;
-use super::{Column, Decimal, Doubted, Optional, Table};
+use super::{Column, Decimal, Doubted, Optional, Table, dates};
 use crate::findings::{quoted, suggestion};
 use crate::numbers;
 use crate::quantity::Quantity;
@@ -299,7 +299,12 @@ impl<'a> Row<'a> {
 
     /// None after a fault too.
     pub(crate) fn date(&self, column: Option<Column>) -> Option<Date> {
+        let Column(at) = column?;
+        let stored = self.record.date(at).filter(|date| date.year() >= dates::FIRST_YEAR);
+        if stored.is_some() && self.table.codes[at].is_none() {
+            return stored;
+        }
         let text = self.value(column)?;
-        self.table.read_date(column?.0, &text).map_err(|cause| self.fault(column, cause)).ok()
+        self.table.read_date(at, &text).map_err(|cause| self.fault(column, cause)).ok()
     }
 }

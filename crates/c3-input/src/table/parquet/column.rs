@@ -1,7 +1,5 @@
 //! One column of a Parquet row group, some rows at a time.
 
-use std::io::Write;
-
 use jiff::civil::Date;
 use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl};
@@ -57,7 +55,7 @@ impl Meaning {
 
 /// A batch of rows, which is filled a column at a time.
 pub(super) struct Cells {
-    /// It starts with what stands in for the text of any cell that is a number.
+    /// It starts with what stands in for the text of any floating-point or decimal cell.
     text: Vec<u8>,
     cells: Vec<Decoded>,
     rows: usize,
@@ -76,7 +74,6 @@ fn digits<const COUNT: usize>(mut number: u64) -> [u8; COUNT] {
     digits
 }
 
-// Writing to a vector cannot fail.
 impl Cells {
     /// `room` is an earlier batch's cells, whose memory is used again.
     pub(super) fn new(mut room: Vec<Decoded>, rows: usize, width: usize) -> Self {
@@ -101,29 +98,27 @@ impl Cells {
         self.at += self.width;
     }
 
-    /// The cell whose text was just written, from `start`.
+    /// A cell with this text, and with the number or the date of `value`.
     #[inline]
-    fn put_text(&mut self, start: usize) {
-        self.put(Decoded { start: start as u32, end: self.text.len() as u32, ..Decoded::BLANK });
+    fn put_with_text(&mut self, text: &[u8], value: Decoded) {
+        let start = self.text.len() as u32;
+        self.text.extend_from_slice(text);
+        self.put(Decoded { start, end: self.text.len() as u32, ..value });
     }
 
     fn words(&mut self, words: impl std::fmt::Display) {
-        let start = self.text.len();
-        _ = write!(self.text, "{words}");
-        self.put_text(start);
+        self.plain(words.to_string().as_bytes());
     }
 
     #[inline]
     pub(super) fn plain(&mut self, text: &[u8]) {
-        let start = self.text.len();
-        self.text.extend_from_slice(text);
-        self.put_text(start);
+        self.put_with_text(text, Decoded::BLANK);
     }
 
     /// NaN is a blank, as it is in a data frame.
     #[inline]
     fn number(&mut self, number: f64) {
-        self.put(Decoded { start: 0, end: u32::from(!number.is_nan()), number });
+        self.put(Decoded { end: u32::from(!number.is_nan()), number, ..Decoded::BLANK });
     }
 
     /// The number that these digits are, which is what a CSV file of them would give.
@@ -138,7 +133,8 @@ impl Cells {
                 let [a, b, c, d, e, f, g, h] = digits(
                     (date.year() as u64 * 100 + date.month() as u64) * 100 + date.day() as u64,
                 );
-                self.plain(&[a, b, c, d, b'-', e, f, b'-', g, h]);
+                let value = Decoded { date: Some(date), ..Decoded::BLANK };
+                self.put_with_text(&[a, b, c, d, b'-', e, f, b'-', g, h], value);
             }
             None => self.words(format_args!("day {days} from 1970")),
         }
@@ -165,10 +161,11 @@ impl Cells {
                 }
                 self.date(seconds.div_euclid(DAY));
             }
-            _ => match i64::try_from(value) {
-                Ok(value) => self.plain(itoa::Buffer::new().format(value).as_bytes()),
-                Err(_) => self.words(value),
-            },
+            _ if value.unsigned_abs() < 1 << 53 => self.put_with_text(
+                itoa::Buffer::new().format(value as i64).as_bytes(),
+                Decoded { number: value as i64 as f64, ..Decoded::BLANK },
+            ),
+            _ => self.words(value),
         }
     }
 

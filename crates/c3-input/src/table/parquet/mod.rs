@@ -1,6 +1,6 @@
 //! A Parquet file's rows, as the cells that the table reader takes.
 //!
-//! Floating-point and decimal cells stay numbers. Any other becomes the text that a CSV file would have.
+//! Numbers and dates keep their values. All but floating-point and decimal cells also get the text that a CSV file would have.
 
 mod column;
 

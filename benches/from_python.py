@@ -5,16 +5,16 @@ import sys
 import tempfile
 from pathlib import Path
 
-from harness import BLOCKS, ROOT, TARGET, build, fastest, grow, run
+from harness import BLOCKS, ROOT, TARGET, build, grow, run
 
 # Its time runs from a frame in hand to the written folder, as the program's does from its file.
 CALLER = """
 import sys, time, pandas, pyarrow.parquet, c3_engine
 frame = pandas.read_csv(sys.argv[1] + "/inforce.csv")
-start = time.perf_counter()
+start = time.process_time()
 result = c3_engine.run(sys.argv[1] + "/valuation.toml", frame, threads=2)
 result.write(sys.argv[1] + "/from-python")
-print(time.perf_counter() - start)
+print(time.process_time() - start)
 """
 
 
@@ -27,14 +27,14 @@ def python_with_package() -> Path:
 
 
 def main() -> None:
-    c3, python, timings, seconds = build(), python_with_package(), [], []
+    """Both run at once, so that a busy machine slows them alike, and processor time is compared."""
+    c3, python = build(), python_with_package()
     with tempfile.TemporaryDirectory() as scratch:
         valuation = grow(BLOCKS / "speed", Path(scratch) / "speed", 100_000)
         caller: list[str | Path] = [python, "-W", "ignore", "-c", CALLER, valuation.parent]
-        for _ in range(2):
-            timings.append(run(c3, valuation, 2))
-            seconds.append(float(subprocess.check_output(caller)))
-    program, ours = fastest(timings).seconds, min(seconds)
+        with subprocess.Popen(caller, stdout=subprocess.PIPE) as from_python:
+            program = run(c3, valuation, 2).cpu_seconds
+            ours = float(from_python.communicate()[0])
     print(f"program {program:.1f} s, Python {ours:.1f} s: {ours / program - 1:+.1%}")
 
 

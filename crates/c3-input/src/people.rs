@@ -19,7 +19,7 @@ pub(crate) enum AgeBasis {
 
 impl AgeBasis {
     pub(crate) const KEYS: Spec = keys! {
-        "age_basis": Words(&[("nearest", Self::Nearest), ("last", Self::Last)]), First, "The birthday by which `birth_date` gives the issue age";
+        "age_basis": Words(&[("nearest", Self::Nearest), ("last", Self::Last)]), First, "Whether the issue age that is computed from `birth_date` is age nearest birthday or age last birthday";
     };
 
     fn age(self, born: Date, on: Date) -> u32 {

@@ -19,50 +19,50 @@ use crate::rbc::{EDITION, read_edition};
 use crate::{BadInput, Read};
 
 const POLICY: Spec = keys! {
-    # "The policy", "The cohort is of identical universal life policies.";
-    "years": Whole(1, YEARS), Required, "The length of the projection";
-    "policies": Number(Q::POSITIVE), Required, "The number issued";
+    # "The policy", "The profit test projects one cohort of identical universal life policies.";
+    "years": Whole(1, YEARS), Required, "The length of the projection, in policy years";
+    "policies": Number(Q::POSITIVE), Required, "The number of policies issued";
     "issue_age": Whole(0, AGE), Required, "The age at issue";
     "sex": Words(&[("M", Sex::Male), ("F", Sex::Female)]), First, "The insured's sex";
-    "mortality": MORTALITY, Required, "The table of the cost of insurance";
+    "mortality": MORTALITY, Required, "The mortality table on which the cost of insurance is charged";
     "issue_year": Whole(1900, 2200), Else("required if mortality improves"), "The calendar year of issue";
-    "actual_to_table": Steps(Q::MULTIPLE, Year), Required, "Deaths as a share of the table's";
-    "benefit": Number(Q::AMOUNT), Required, "The death benefit";
-    "credited_rate": Number(Q::GROWTH), Required, "The rate credited to the account";
-    "premium": Steps(Q::AMOUNT, Year), Required, "The premium";
-    "premium_load lapse": Steps(Q::SHARE, Year), Required, "The share of the premium that is not credited, and the lapse rate";
-    "surrender_charge": Steps(Q::MULTIPLE, Year), Required, "The surrender charge, as a multiple of the first premium";
-    "expense_of_premium": Steps(Q::MULTIPLE, Year), Required, "Expenses as a multiple of the premium";
-    "premium_tax": Number(Q::FEE), Is(0.0), "The tax on premiums";
-    "expense_per_policy": Number(Q::AMOUNT), Is(0.0), "The yearly expense for each policy";
-    "reserve_account_weight": Number(Q::SHARE), Is(0.5), "The account's weight in the reserve";
-    "at_risk_less_account": Flag, Yes, "Whether the account comes off the amount at risk. If not, only the premium does";
+    "actual_to_table": Steps(Q::MULTIPLE, Year), Required, "Actual mortality as a multiple of the `mortality` table, by policy year";
+    "benefit": Number(Q::AMOUNT), Required, "The death benefit per policy, in dollars";
+    "credited_rate": Number(Q::GROWTH), Required, "The annual rate credited to the account value";
+    "premium": Steps(Q::AMOUNT, Year), Required, "The annual premium per policy in dollars, by policy year";
+    "premium_load lapse": Steps(Q::SHARE, Year), Required, "The premium load as a share of the premium (`premium_load`), or the annual lapse rate (`lapse`), by policy year";
+    "surrender_charge": Steps(Q::MULTIPLE, Year), Required, "The surrender charge, as a multiple of the first year's premium";
+    "expense_of_premium": Steps(Q::MULTIPLE, Year), Required, "Expenses as a multiple of each year's premium";
+    "premium_tax": Number(Q::FEE), Is(0.0), "The premium tax rate";
+    "expense_per_policy": Number(Q::AMOUNT), Is(0.0), "The annual expense per policy, in dollars";
+    "reserve_account_weight": Number(Q::SHARE), Is(0.5), "The weight of the account value in the reserve. The cash surrender value has the rest, so 0.5 gives the mean of the two";
+    "at_risk_less_account": Flag, Yes, "Whether the net amount at risk for the cost of insurance is the death benefit less both the account value and the year's premium. Otherwise only the premium is subtracted";
 };
 
 pub(crate) const KEYS: Spec = keys! {
     # "The profit file", "This is the file that [`c3 profit`](profit.md) reads.";
     ..: HEADING;
-    "policy": POLICY, Required, "The policies";
-    "discount_rate": Number(Q::rate(-0.25, 0.99)), Else("each strategy's net yield"), "The rate for the break-even year and the margin";
-    "capital_multiple": Number(Q::MULTIPLE), Is(1.0), "A multiple of the capital factors";
+    "policy": POLICY, Required, "The cohort of universal life policies to project";
+    "discount_rate": Number(Q::rate(-0.25, 0.99)), Else("each strategy's net yield"), "The discount rate for the break-even year and the profit margin";
+    "capital_multiple": Number(Q::MULTIPLE), Is(1.0), "A multiplier on the bonds' capital factors. With 2, the company holds twice that capital";
     "strategies": Named(&keys! {
         "buy": List(&keys! {
-            "rating": Text, Required, "The bonds' rating";
-            "yield": Number(Q::YIELD), Required, "Their gross yield";
-            "share": Number(Q::SHARE), Is(1.0), "Their share of the money";
-        }), Required, "What the strategy buys";
-        "term_years": Whole(1, YEARS), Is(20.0), "The bonds' term";
-    }), Required, "The strategies to compare";
+            "rating": Text, Required, "The rating of the bonds that are bought";
+            "yield": Number(Q::YIELD), Required, "The gross annual yield of the bonds that are bought, before credit losses";
+            "share": Number(Q::SHARE), Is(1.0), "The share of the strategy's purchases that goes into these bonds";
+        }), Required, "The bonds that the strategy buys";
+        "term_years": Whole(1, YEARS), Is(20.0), "The term of the bonds that the strategy buys, in years";
+    }), Required, "The investment strategies to compare, by name";
     "recessions": Named(&keys! {
         "years": List(&Whole(1, YEARS)), Required, "The policy years of the recession";
-        "multiple": Number(Q::between(0.0, 100.0)), Is(2.0), "A multiple of the usual defaults and losses";
+        "multiple": Number(Q::between(0.0, 100.0)), Is(2.0), "A multiplier on the default and loss rates during the recession";
     }), Else("none"), "Recessions to test";
     "credit": keys! {
-        "defaults losses": List(&Number(Q::SHARE)), Else("the paper's"), "The yearly shares that default, and that are lost";
-        "capital": List(&Number(Q::SHARE)), Else("the C-1 factor of each grade's middle notch"), "The capital factors";
-        "migration": List(&List(&Number(Q::SHARE))), Else("Moody's, 1970 to 2022"), "Seven rows that add up to 1. An eighth share is that which defaults, and stands in for `defaults` unless that is given. With nine, the eighth is that withdrawn";
+        "defaults losses": List(&Number(Q::SHARE)), Else("those of Tayal, Yang and Dunn (2013)"), "The annual default rate (`defaults`), or the annual credit loss rate after recoveries (`losses`), for each of the seven grades";
+        "capital": List(&Number(Q::SHARE)), Else("the C-1 factor of each grade's middle notch"), "The capital factor for each of the seven grades";
+        "migration": List(&List(&Number(Q::SHARE))), Else("Moody's, 1970 to 2022"), "The annual rating transition matrix: seven rows, each adding up to 1. A row has the seven grades, and may end with the share that defaults, which is used unless `defaults` is given. In a row of nine, the eighth entry is the share whose rating is withdrawn";
         ..: EDITION;
-    }, Else("the defaults below"), "Credit risk. Its lists run over Aaa, Aa, A, Baa, Ba, B and Caa-C";
+    }, Else("each key's own default"), "The credit risk assumptions. Each list has seven entries, for Aaa, Aa, A, Baa, Ba, B and Caa-C in that order";
 };
 
 /// Reads the file.

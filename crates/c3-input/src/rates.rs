@@ -12,13 +12,13 @@ use crate::table::{Column, Row, TableFile};
 /// The keys of [`RateTable::read`].
 pub(crate) const SOURCE: Spec = keys! {
     ..: TableFile::KEYS;
-    "by": Text, Else("the first column"), "The column of years, ages or in-the-moneyness";
+    "by": Text, Else("the first column"), "The name of the column that holds the years, ages or in-the-moneyness by which the rates are looked up";
 };
 
 /// What any rate by year or age may be given as.
 pub(crate) const COLUMN: Spec = keys! {
-    # "A column of rates", "Any rate by year or age may come from a [sheet or a CSV file](your-own-files.md#tables-of-rates). Each row holds until the next.";
-    "rates": Text, Required, "The column that holds the rates";
+    # "A column of rates", "Any rate by year or age may come from a [sheet or a CSV file](your-own-files.md#tables-of-rates). Each row's rate applies until the year or age of the next row.";
+    "rates": Text, Required, "The name of the column that holds the rates";
     ..: SOURCE;
 };
 

@@ -14,13 +14,13 @@ use crate::scenarios::{self, Needs, opening, read_scenarios};
 pub(crate) const KEYS: Spec = keys! {
     # "A sensitivity test", "Each [test](audit.md#sensitivities) runs the valuation again.";
     "name": Text, Required, "The test's name in the results";
-    "lapse": Number(Q::MULTIPLE), Is(1.0), "A multiple of lapse rates, base and dynamic, which stop at 100%";
-    "dynamic_lapse": Number(Q::MULTIPLE), Else("no change"), "For variable annuities, a multiple of the dynamic multiplier's distance from 1. In Phase I, a multiple of the `excess_lapse` part, in place of `lapse`";
-    "mortality expenses": Number(Q::MULTIPLE), Is(1.0), "A multiple of that assumption";
-    "crediting_spread": Number(Q::MULTIPLE), Is(1.0), "A multiple of fixed deferred annuities' key of that name";
-    "reinvestment_spread": Number(Q::MULTIPLE), Is(1.0), "A multiple of the spread on purchases, or of `earned_spread`";
-    "equity_drop": Either(&[Number(Q::SHARE), Named(&Number(Q::SHARE))]), Else("none"), "The share that `us`, `int`, `small`, `aggr` and 60% of `balanced` lose; or the share for your own indices, as in `{ stocks = 0.2 }`";
-    "curve_shift": Number(Q::rate(-0.1, 0.1)), Is(0.0), "An addition to every yield. Bond funds' returns stay as they are";
+    "lapse": Number(Q::MULTIPLE), Is(1.0), "A multiplier on lapse rates, both base and dynamic. 0.75 lowers them by a quarter. No rate goes above 100%";
+    "dynamic_lapse": Number(Q::MULTIPLE), Else("no change"), "Scales the dynamic part of lapses. For variable annuities it scales the dynamic multiplier's distance from 1, so 2 turns a multiplier of 0.8 into 0.6. In Phase I it multiplies the `excess_lapse` rate, which `lapse` then does not";
+    "mortality expenses": Number(Q::MULTIPLE), Is(1.0), "A multiplier on the company's mortality rates, or on its expenses. 1.1 raises them by 10%";
+    "crediting_spread": Number(Q::MULTIPLE), Is(1.0), "A multiplier on the `crediting_spread` of fixed deferred annuities";
+    "reinvestment_spread": Number(Q::MULTIPLE), Is(1.0), "A multiplier on the spread over Treasuries of reinvestment purchases, or on `earned_spread`";
+    "equity_drop": Either(&[Number(Q::SHARE), Named(&Number(Q::SHARE))]), Else("none"), "An equity drop in the first month. A single number such as 0.2 applies in full to `us`, `int`, `small` and `aggr`, and 60% of it applies to `balanced`. A table gives the drop for each index by name, as in `{ stocks = 0.2 }`";
+    "curve_shift": Number(Q::rate(-0.1, 0.1)), Is(0.0), "A parallel shift added to every Treasury yield from month 1 on. 0.01 is 100 basis points. The returns of bond funds do not change";
     "scenarios": scenarios::KEYS, Else("the valuation's"), "Other scenarios to run the test on, such as another generator's";
 };
 

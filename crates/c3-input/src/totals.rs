@@ -12,16 +12,16 @@ pub(crate) struct Controls<'a> {
 }
 
 const TOTALS: Spec = keys! {
-    "rows contracts": Number(Q::AMOUNT), Else("not checked"), "The number of rows, and the sum of their `count`";
-    "account_value death_guarantee living_guarantee": Number(Q::AMOUNT), Else("not checked"), "The total of that amount";
-    "cash_value": Number(Q::AMOUNT), Else("not checked"), "The variable annuities' cash value, before reinsurance";
+    "rows contracts": Number(Q::AMOUNT), Else("not checked"), "The expected number of in-force rows (`rows`), or the expected sum of their `count` column (`contracts`)";
+    "account_value death_guarantee living_guarantee": Number(Q::AMOUNT), Else("not checked"), "The expected total account value, GMDB guaranteed amount or living benefit guaranteed amount. In Phase I, a face amount counts as `death_guarantee`, and a year's annuity payments as `living_guarantee`";
+    "cash_value": Number(Q::AMOUNT), Else("not checked"), "The expected total cash surrender value of the variable annuities, before reinsurance";
 };
 
 pub(crate) const KEYS: Spec = keys! {
-    # "Control totals", "A difference from any [total](input-tables.md#control-totals) that is stated here stops the run.";
+    # "Control totals", "The run stops if the in-force data does not match a [control total](input-tables.md#control-totals) that you give here.";
     ..: TOTALS;
-    "tolerance": Number(Q::AMOUNT), Is(1.0), "The dollars by which an amount may differ";
-    "products": Named(&TOTALS), Else("none"), "The same totals for single products";
+    "tolerance": Number(Q::AMOUNT), Is(1.0), "The most, in dollars, by which an amount may differ from its control total";
+    "products": Named(&TOTALS), Else("none"), "Control totals for individual products, as in `products.heritage = { contracts = 812 }`";
 };
 
 const NAMES: [&str; 6] =

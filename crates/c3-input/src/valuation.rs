@@ -28,16 +28,16 @@ const RULES: [(&str, Option<Rule>); 4] = [
 pub(crate) const KEYS: Spec = keys! {
     # "The valuation file", "This is the file that `c3 run` and `c3 check` read.";
     ..: HEADING;
-    "draft": Flag, Else("`false`"), "`c3 init --from` sets it, so that nothing runs until its guesses are checked";
+    "draft": Flag, Else("`false`"), "Whether the file is an unchecked draft, which cannot be run. `c3 init --from` sets it to `true`. Remove it once you have checked that command's guesses";
     "valuation_date": Date, Required, "The valuation date, such as `2025-12-31`" => Inforce;
-    "rules": List(&Words(&RULES)), Required, "The rule sets to value under";
-    "horizon_years": Whole(1, limits::YEARS), Else("until the last variable annuity ends; with Phase I, at least 30"), "The length of the projection" => Scenarios;
+    "rules": List(&Words(&RULES)), Required, "The rule sets to value under: `ag43` is AG 43, `c3p2` is C-3 Phase II, `vm21` is VM-21 with its C-3 charge, and `c3p1` is C-3 Phase I";
+    "horizon_years": Whole(1, limits::YEARS), Else("until the last variable annuity ends; with Phase I, at least 30"), "The length of the projection, in years" => Scenarios;
     "tax_rate": Number(Q::rate(0.0, 0.99)), Is(0.21), "The federal income tax rate" => Assumptions;
     "scenarios": scenarios::KEYS, Required, "The model that generates the scenarios, or the files that hold them" => Scenarios;
     ..: va::KEYS;
-    "c3p1": phase1::KEYS, Else("required for Phase I"), "The fixed liabilities and their assets";
-    "control_totals": totals::KEYS, Else("none"), "What the in-force files must add up to" => Inforce;
-    "sensitivities": List(&sensitivities::KEYS), Else("none"), "Tests to run beside the valuation";
+    "c3p1": phase1::KEYS, Else("required for Phase I"), "The C-3 Phase I settings: the fixed liabilities, the assets behind them, and how the charge is measured";
+    "control_totals": totals::KEYS, Else("none"), "Control totals that the in-force files must match" => Inforce;
+    "sensitivities": List(&sensitivities::KEYS), Else("none"), "Sensitivity tests to run in addition to the base valuation";
 };
 
 /// Phase I's least horizon where none is stated: the length of the NAIC's scenarios.

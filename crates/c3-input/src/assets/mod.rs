@@ -26,43 +26,43 @@ use crate::limits;
 use crate::table::TableFile;
 
 pub(crate) const KEYS: Spec = keys! {
-    # "Assets", "These keys name the holdings, and say how the [account](assets.md) is managed.";
+    # "Assets", "These keys name the holdings file, and say how the [assets](assets.md) are reinvested and sold.";
     ..: TableFile::KEYS => Inforce;
-    "with_accrued_interest": List(&Words(&[("book_value", 0_usize), ("market_value", 1)])), Else("neither"), "The columns whose values include accrued interest" => Inforce;
-    "schedules": TableFile::PATH_OR_KEYS, Else("none"), "The [sinking funds and stepped calls](assets.md#bonds)" => Inforce;
-    "cash_flows": List(&TableFile::PATH_OR_KEYS), Else("none"), "The files of [imported cash flows](assets.md#imported-cash-flows)" => Inforce;
-    "cash_flow_tolerance": Number(Q::AMOUNT), Is(2.0), "The dollars by which a month of those may fail to roll forward" => Inforce;
-    "leave_out": List(&Text), Else("none"), "The kinds and the `asset_id`s that are not to be projected" => Inforce;
-    "returns": Named(&Either(&[Number(Q::YIELD), Text])), Else("the columns `index` and `return`"), "A yearly total return or an index for each kind of equity, as in `{ common_stock = \"us\" }`" => Inforce;
-    "sale_order": Named(&Whole(1, holdings::SALE_ORDERS)), Else("1 for all"), "The order in which kinds, and `purchases`, are sold";
-    "not_for_sale": List(&Words(&kinds::KINDS)), Else("policy loans and derivatives"), "Further kinds that are never sold";
-    "call_volatility": Number(Q::rate(0.0, 0.04)), Is(0.01), "The yearly standard deviation of the short rate, for [the value of a call](assets.md#the-value-of-a-call)";
-    "call_reversion": Number(Q::between(0.0, 0.2)), Is(0.03), "The speed of its mean reversion";
+    "with_accrued_interest": List(&Words(&[("book_value", 0_usize), ("market_value", 1)])), Else("neither"), "The columns of the holdings file whose values include accrued interest" => Inforce;
+    "schedules": TableFile::PATH_OR_KEYS, Else("none"), "A file of [sinking fund payments and call prices by date](assets.md#bonds)" => Inforce;
+    "cash_flows": List(&TableFile::PATH_OR_KEYS), Else("none"), "Files of [asset cash flows projected in another system](assets.md#imported-cash-flows)" => Inforce;
+    "cash_flow_tolerance": Number(Q::AMOUNT), Is(2.0), "The most, in dollars, by which an imported asset's book value may fail to roll forward in a month" => Inforce;
+    "leave_out": List(&Text), Else("none"), "The asset kinds and `asset_id`s to leave out of the projection" => Inforce;
+    "returns": Named(&Either(&[Number(Q::YIELD), Text])), Else("the columns `index` and `return`"), "The total return of each kind of equity asset, as an annual rate or as the name of a scenario index, such as `{ common_stock = \"us\", real_estate = 0.06 }`" => Inforce;
+    "sale_order": Named(&Whole(1, holdings::SALE_ORDERS)), Else("1 for all"), "The order in which asset kinds are sold, lowest number first, as in `{ commercial_mortgage = 2 }`. The name `purchases` stands for bonds bought during the projection";
+    "not_for_sale": List(&Words(&kinds::KINDS)), Else("policy loans and derivatives"), "Asset kinds that are never sold, in addition to policy loans and derivatives";
+    "call_volatility": Number(Q::rate(0.0, 0.04)), Is(0.01), "The annual volatility of the short rate in the Hull-White model that [values callable bonds](assets.md#the-value-of-a-call)";
+    "call_reversion": Number(Q::between(0.0, 0.2)), Is(0.03), "The mean reversion speed of the short rate in the Hull-White model that values callable bonds";
     "reinvestment": List(&keys! {
-        "share": Number(Q::SHARE), Is(1.0), "This purchase's share of the cash. The shares add up to 1";
-        "rating": Text, Required, "Its rating, as in the holdings file";
-        "years": Whole(1, limits::YEARS), Required, "Its term";
-        "spread": Number(Q::YIELD), Else("the rating's"), "Its spread over Treasuries";
-    }), Required, "What spare cash buys. With `[]`, cash earns the 3-month yield";
-    "shortfall": Words(&[("sell", true), ("borrow", false)]), First, "How a shortfall is met. An account with nothing left to sell borrows";
-    "borrowing_spread": Number(Q::YIELD), Is(0.01), "The cost of a loan over the one-year yield";
-    "investment_expense": Number(Q::FEE), Is(0.0), "The yearly expense, on book value";
+        "share": Number(Q::SHARE), Is(1.0), "The share of the reinvested cash that buys this bond. The shares must add up to 1";
+        "rating": Text, Required, "The rating of the bond that is bought, written as in the holdings file, such as `A` or `2.B`";
+        "years": Whole(1, limits::YEARS), Required, "The term of the bond that is bought, in years";
+        "spread": Number(Q::YIELD), Else("the spread for its rating"), "The spread over Treasuries of the bond that is bought";
+    }), Required, "The bonds that positive cash flow is reinvested in, as in `[{ rating = \"A\", years = 7 }]`. With `[]`, it stays in cash and earns the 3-month Treasury yield";
+    "shortfall": Words(&[("sell", true), ("borrow", false)]), First, "Whether negative cash flow is met by selling assets or by borrowing. With `sell`, the account borrows once nothing is left to sell";
+    "borrowing_spread": Number(Q::YIELD), Is(0.01), "The spread over the one-year Treasury yield at which the account borrows";
+    "investment_expense": Number(Q::FEE), Is(0.0), "The annual investment expense, as a share of book value";
     "prepayment": keys! {
-        "base": Number(Q::rate(0.0, 0.99)), Is(0.06), "The rate where there is no incentive to refinance";
-        "slope": Number(Q::between(0.0, 1000.0)), Is(15.0), "Its rise with the incentive";
-        "spread": Number(Q::YIELD), Is(0.012), "What a new mortgage pays over the 10-year yield";
-        "least": Number(Q::rate(0.0, 0.99)), Is(0.04), "The lowest rate";
-        "most": Number(Q::rate(0.0, 0.99)), Is(0.6), "The highest rate";
-    }, Else("illustrative"), "A home loan's yearly prepayment rate: `base` + `slope` x (coupon - 10-year yield - `spread`)";
-    "default_costs current_spreads long_term_spreads": Named(&Number(Q::GROWTH)), Else("VM-20's"), "Your own yearly rates by rating, as in `{ BBB = 0.003 }`";
+        "base": Number(Q::rate(0.0, 0.99)), Is(0.06), "The annual prepayment rate when there is no incentive to refinance";
+        "slope": Number(Q::between(0.0, 1000.0)), Is(15.0), "The rise in the prepayment rate per unit of refinancing incentive. With 15, an incentive of 1% adds 15% to the rate";
+        "spread": Number(Q::YIELD), Is(0.012), "The spread of a new mortgage's rate over the 10-year Treasury yield";
+        "least": Number(Q::rate(0.0, 0.99)), Is(0.04), "The floor on the annual prepayment rate";
+        "most": Number(Q::rate(0.0, 0.99)), Is(0.6), "The cap on the annual prepayment rate";
+    }, Else("illustrative"), "The annual prepayment rate of residential mortgages, which is `base` + `slope` x (coupon - 10-year yield - `spread`)";
+    "default_costs current_spreads long_term_spreads": Named(&Number(Q::GROWTH)), Else("VM-20's"), "Your own annual default costs, current spreads or long-term spreads by rating, as in `{ BBB = 0.003 }`";
 };
 
 pub(crate) const BACKING: Spec = keys! {
-    # "The general account", "With these keys, [real assets](assets.md#variable-annuities) back the variable annuities, in place of `earned_spread`.";
+    # "The general account", "With this section, [projected assets](assets.md#variable-annuities) back the variable annuities, in place of `earned_spread`.";
     ..: KEYS;
-    "direct_iteration": Flag, No, "For VM-21, whether to solve in each scenario for the starting assets that just suffice";
-    "test_a_and_aa": Flag, Yes, "Whether to repeat VM-21 with purchases half A and half AA, and keep the higher reserve";
-    "floor_borrowing": Flag, Yes, "For VM-21, whether a loan costs at least the gross yield of that month's `reinvestment` (section 4.D.4.c). Switch it off only if the loan's term and rating justify a lower cost";
+    "direct_iteration": Flag, No, "Whether VM-21 uses the direct iteration method, which solves in each scenario for the starting assets that are just sufficient";
+    "test_a_and_aa": Flag, Yes, "Whether VM-21 is run again with reinvestment in half A and half AA bonds. The higher of the two reserves is kept";
+    "floor_borrowing": Flag, Yes, "For VM-21, whether the cost of borrowing is at least the gross yield on that month's `reinvestment` (section 4.D.4.c). Switch it off only if the loan's term and rating justify a lower cost";
 };
 
 pub(crate) fn rating_named(name: &str) -> Result<Rating, String> {

@@ -17,14 +17,14 @@ use crate::keys::{Item, Section, Spec, keys};
 use crate::table::{Form, TableFile};
 
 pub(crate) const KEYS: Spec = keys! {
-    # "Index-linked annuities", "[RILAs](index-linked.md) are contracts of the in-force file that have rows in the file of segments.";
+    # "Index-linked annuities", "A [RILA](index-linked.md) is a contract of the in-force file that also has one or more rows in the file of index segments.";
     "segments": TableFile::PATH_OR_KEYS, Required, "A file with a row for each index segment" => Inforce;
-    "indices": Named(&strategies::INDEX), Required, "The indices, by their names in the scenarios";
-    "strategies": Named(&strategies::KEYS), Required, "The ways of crediting" => Products;
-    "hedge_margin": Number(Q::SHARE), Is(0.2), "The share of each index credit that its options fail to pay. Under VM-21 it is at least 0.2, or 0.015 with credible experience";
-    "credible_experience": Flag, No, "Whether the company's own experience supports a margin under 0.2";
-    "margin_on_losses": Flag, Yes, "Whether the margin also costs the insurer on a negative credit. The default is our reading";
-    "floor_has_rate_adjustment": Flag, No, "Whether the cash value floor keeps an interim value's rate adjustment, as it does if the bonds are reported at market value. The default is our reading";
+    "indices": Named(&strategies::INDEX), Required, "The indices that the segments track, each under the name that it has in the scenarios";
+    "strategies": Named(&strategies::KEYS), Required, "The crediting strategies, by name" => Products;
+    "hedge_margin": Number(Q::SHARE), Is(0.2), "The margin for hedge error: the share of each index credit that the hedging options are assumed not to pay. VM-21 requires at least 0.2, or at least 0.015 with `credible_experience`";
+    "credible_experience": Flag, No, "Whether the company has credible hedging experience that supports a `hedge_margin` under 0.2";
+    "margin_on_losses": Flag, Yes, "Whether `hedge_margin` is also a cost to the insurer when the index credit is negative. The default is our reading of VM-21";
+    "floor_has_rate_adjustment": Flag, No, "Whether the cash surrender value floor includes the interest rate adjustment (MVA) in a segment's interim value, as it should if the bonds are reported at market value. The default is our reading of VM-21";
 };
 
 /// What has been read, before the contracts and the scenarios are known.

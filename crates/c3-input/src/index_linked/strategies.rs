@@ -15,11 +15,11 @@ pub(super) const CREDIT: Quantity = Quantity::rate(0.0, 5.0);
 pub(super) const PARTICIPATION: Quantity = Quantity::rate(0.01, 5.0);
 
 pub(super) const INDEX: Spec = keys! {
-    # "An index of the segments", "Its options are priced by Black-Scholes.";
-    "level": Number(Q::POSITIVE), Required, "Its price level at the valuation date" => Inforce;
-    "dividend_yield": Number(Q::rate(0.0, 0.2)), Required, "The continuous yield by which its price falls behind the scenarios' total return";
-    "volatility": Number(Q::rate(0.001, 0.99)), Required, "The volatility of an option that is struck at a term's opening level";
-    "skew": Number(Q::between(0.0, 1.0)), Is(0.0), "The points by which that rises for each point that the strike is lower, in a one-year term";
+    # "An index of the segments", "Options on the index are priced by Black-Scholes, with these inputs.";
+    "level": Number(Q::POSITIVE), Required, "The index's price level at the valuation date" => Inforce;
+    "dividend_yield": Number(Q::rate(0.0, 0.2)), Required, "The index's annual dividend yield, continuously compounded. It is taken off the scenarios' total return to give the price return";
+    "volatility": Number(Q::rate(0.001, 0.99)), Required, "The implied volatility of an option struck at the index level at the start of a term";
+    "skew": Number(Q::between(0.0, 1.0)), Is(0.0), "The rise in implied volatility for each point by which the strike is lower, for a one-year term. With 0.25, a 90% strike adds 2.5 points of volatility";
 };
 
 const DESIGNS: [(&str, Design); 5] = [
@@ -39,24 +39,24 @@ const FORMS: [(&str, InterimForm); 5] = [
 ];
 
 pub(super) const KEYS: Spec = keys! {
-    # "A strategy", "A [strategy](index-linked.md#crediting)'s rates are for a whole term, or for each year of an annual lock.";
-    "index": Text, Required, "One of the `indices`";
-    "years": Whole(1, 6), Required, "The length of a term";
-    "crediting": Words(&DESIGNS), First, "The design";
-    "buffer": Number(Q::SHARE), Else("required without `floor`"), "The first part of a fall, which the insurer bears";
-    "floor": Number(Q::SHARE), Else("none"), "The most that the holder can lose";
-    "cap": Number(CREDIT), Else("none"), "The most that is credited";
-    "participation": Number(PARTICIPATION), Is(1.0), "The share of a gain that is credited";
-    "trigger_rate": Number(CREDIT), Else("required for `step` and `dual_trigger`"), "What those two credit";
-    "minimum_rate": Number(CREDIT), Else("required with `target_spread`"), "The guaranteed least trigger, or cap, or with neither the least participation";
-    "target_spread": Number(Q::YIELD), Else("renewals have the rates above"), "What the insurer keeps of the earned rate. The rest is the option budget that sets each renewal's rate";
-    "earned_rate": Number(Q::INTEREST), Else("the Treasury yield of the term, plus `earned_spread`"), "The annual effective rate that the budget comes from";
-    "earned_spread": Number(Q::YIELD), Else("with `target_spread`, required without `earned_rate`"), "For the budget alone, what bonds earn over Treasuries";
-    "interim_value": Words(&FORMS), Required, "The form of the interim value";
-    "trading_cost": Number(Q::rate(0.0, 0.05)), Is(0.0), "What an interim value takes off, as a share of the sum of the options' sizes";
-    "rate": Text, Else("the yield of the time that is left"), "The one yield that prices the options, such as `ust_1y`";
-    "reference_rate": Text, Else("the yield of the whole term"), "The yield that `rate_adjusted` and `discounted_base` follow";
-    "reference_spread": Number(Q::YIELD), Is(0.0), "What is added to it, once it is annual effective";
+    # "A strategy", "A [crediting strategy](index-linked.md#crediting)'s cap, buffer and other rates apply to a whole term, and are not annual. With `annual_lock`, they apply to each year of the term.";
+    "index": Text, Required, "The index that the strategy tracks, which must be a name under `indices`";
+    "years": Whole(1, 6), Required, "The length of a crediting term, in years";
+    "crediting": Words(&DESIGNS), First, "The crediting method";
+    "buffer": Number(Q::SHARE), Else("required without `floor`"), "The buffer: the first part of an index loss, which the insurer absorbs. With 0.1, a 25% fall credits -15%";
+    "floor": Number(Q::SHARE), Else("none"), "The floor: the greatest loss that the contract holder can be credited, as a positive share. With 0.1, a 25% fall credits -10%";
+    "cap": Number(CREDIT), Else("none"), "The cap on the index credit for a term";
+    "participation": Number(PARTICIPATION), Is(1.0), "The participation rate: the share of an index gain that is credited, before any cap";
+    "trigger_rate": Number(CREDIT), Else("required for `step` and `dual_trigger`"), "The fixed rate that the `step` and `dual_trigger` methods credit when they are triggered";
+    "minimum_rate": Number(CREDIT), Else("required with `target_spread`"), "The guaranteed minimum of the rate that the option budget sets at renewal. That rate is the trigger rate if the strategy has one, or else the cap, or else the participation rate";
+    "target_spread": Number(Q::YIELD), Else("segments renew at the strategy's stated rates"), "The annual spread that the insurer keeps out of the earned rate. The rest is the option budget, which sets the trigger rate, cap or participation rate at each renewal";
+    "earned_rate": Number(Q::INTEREST), Else("the Treasury yield of the term, plus `earned_spread`"), "The earned rate, annual effective, from which `target_spread` is deducted to give the option budget";
+    "earned_spread": Number(Q::YIELD), Else("with `target_spread`, required without `earned_rate`"), "The spread over Treasuries in the earned rate that sets the option budget. It has no other use";
+    "interim_value": Words(&FORMS), Required, "The formula for a segment's interim value, at which fees, withdrawals, deaths and surrenders are settled during a term";
+    "trading_cost": Number(Q::rate(0.0, 0.05)), Is(0.0), "The trading cost deducted from the interim value, as a share of the sum of the options' absolute values";
+    "rate": Text, Else("the yield for the rest of the term"), "A single Treasury yield at which to price the options, such as `ust_1y`";
+    "reference_rate": Text, Else("the yield of the whole term"), "The Treasury yield that the `rate_adjusted` and `discounted_base` interim values use as their reference, such as `ust_5y`";
+    "reference_spread": Number(Q::YIELD), Is(0.0), "A spread added to the reference yield, after that yield is converted to annual effective";
 };
 
 /// A strategy, and its index's level at the valuation date.

@@ -20,17 +20,17 @@ use soa::SoaFile;
 
 const SEXES: Spec = keys! {
     # "A file for each sex", "Use this form where each [mortality file](input-tables.md#mortality-files) holds one sex.";
-    "male female": TableFile::PATH_OR_KEYS, Required, "The rates of that sex";
+    "male female": TableFile::PATH_OR_KEYS, Required, "The file of rates for this sex";
 };
 
 /// A built-in name, a file, or a file for each sex.
 pub(crate) const TABLE: Spec = Spec::Either(&[Spec::Text, TableFile::KEYS, SEXES]);
 
 const IMPROVED: Spec = keys! {
-    # "An improved table", "The [built-in tables](valuation-file.md#mortality-tables) go by name.";
-    "table": TABLE, Required, "A built-in name, or a file of rates";
-    "improvement": TABLE, Else("none"), "`g2`, or a file that holds a scale";
-    "base_year": Whole(1900, 2200), Else("2012 for `g2`; required for a file"), "The year of the table's own rates";
+    # "An improved table", "This is a mortality table with an optional improvement scale. Give a [built-in table](valuation-file.md#mortality-tables) by its name.";
+    "table": TABLE, Required, "The mortality table: a built-in name such as `2012-iam-basic`, or a file of rates";
+    "improvement": TABLE, Else("none"), "The mortality improvement scale: `g2` for Projection Scale G2, or a file";
+    "base_year": Whole(1900, 2200), Else("2012 for `g2`; required for a file"), "The calendar year of the table's unimproved rates, from which improvement is counted";
 };
 
 pub(crate) const ANNUITY_TABLE: Spec = Spec::Either(&[TABLE, IMPROVED]);
@@ -38,7 +38,7 @@ pub(crate) const ANNUITY_TABLE: Spec = Spec::Either(&[TABLE, IMPROVED]);
 pub(crate) const MORTALITY: Spec = keys! {
     # "A mortality assumption", "For example, `{ table = \"2012-iam-basic\", improvement = \"g2\", multiple = 0.9 }`.";
     ..: IMPROVED;
-    "multiple": Number(Q::MULTIPLE), Is(1.0), "A multiple of the improved rate";
+    "multiple": Number(Q::MULTIPLE), Is(1.0), "A multiplier on the mortality rates after improvement. 0.9 is 90% of the table";
 };
 
 /// What a file of rates is read as.

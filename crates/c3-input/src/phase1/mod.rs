@@ -35,18 +35,18 @@ type Portfolios = BTreeMap<String, Portfolio>;
 pub(crate) const FACTORS: Spec = keys! {
     "unqualified_opinion": Flag, No, "Whether the lower factors of an unqualified actuarial opinion apply";
     "factors": keys! {
-        "low medium high": Number(Q::FEE), Else("prescribed"), "The factor of that class";
-    }, Else("prescribed"), "Your own factors for page LR027";
+        "low medium high": Number(Q::FEE), Else("prescribed"), "The pre-tax LR027 factor for the low, medium or high risk category";
+    }, Else("prescribed"), "Overrides of the pre-tax C-3 factors on page LR027";
 };
 
 pub(crate) const RESERVES: Spec = keys! {
-    # "Reserves by class", "The classes are those of [page LR027](phase1.md#page-lr027).";
-    "low medium high life": Number(Q::AMOUNT), Is(0.0), "The reserves of that class";
-    "callable_charge": Number(Q::AMOUNT), Is(0.0), "The charge on the callable assets behind them, before tax";
+    # "Reserves by class", "The classes are the risk categories of [page LR027](phase1.md#page-lr027).";
+    "low medium high life": Number(Q::AMOUNT), Is(0.0), "The reserves in this LR027 risk category, in dollars";
+    "callable_charge": Number(Q::AMOUNT), Is(0.0), "The pre-tax charge on the callable assets that back these reserves, in dollars";
 };
 
 const CONTRACTS: Spec = keys! {
-    # "Phase I's in-force file", "[Contracts](phase1.md#contracts) lists its columns.";
+    # "Phase I's in-force file", "These keys say how to read the Phase I in-force file. [Contracts](phase1.md#contracts) lists the file's columns.";
     ..: TableFile::KEYS;
     ..: AgeBasis::KEYS;
 };
@@ -54,30 +54,30 @@ const CONTRACTS: Spec = keys! {
 const CASH_FLOWS: Spec = keys! {
     # "Fixed cash flows", "These are [liabilities](phase1.md#fixed-cash-flows) that do not depend on the scenario.";
     ..: TableFile::KEYS;
-    "valuation_rate": Number(Q::GROWTH), Required, "The rate at which they are reserved";
-    "risk": Words(&Risk::NAMED), Else("`medium`"), "Their class on page LR027";
+    "valuation_rate": Number(Q::GROWTH), Required, "The valuation interest rate at which the cash flows are discounted to give their reserve";
+    "risk": Words(&Risk::NAMED), Else("`medium`"), "The risk category of these liabilities on page LR027";
 };
 
 pub(crate) const KEYS: Spec = keys! {
     # "The Phase I section", "[C-3 Phase I](phase1.md) needs `inforce`, `cash_flows` or both.";
-    "inforce": CONTRACTS, Else("none"), "The contracts" => Inforce;
-    "cash_flows": CASH_FLOWS, Else("none"), "Liabilities given as cash flows" => Inforce;
-    "products": Named(&products::KEYS), Else("none"), "The contracts' products" => Products;
-    "assets": assets::KEYS, Required, "The holdings and their management" => Assumptions;
-    "reinsurance": List(&reinsurance::KEYS), Else("none"), "The treaties" => Products;
-    "measure": Words(&Measure::NAMED), Else("by the number of scenarios"), "How the ranked scores give the charge";
-    "cte_level": Level, Else("90"), "The level of the `cte` measure";
-    "add_portfolios_by": Words(&Adding::NAMED), First, "Whether portfolios are added before or after scoring. Both results are shown";
-    "skip_year_zero": Flag, No, "Whether to leave year 0 out of the minimum, so that a score can be negative";
-    "closing_rates": Flag, No, "Whether to discount a year at its closing yield";
-    "annual_effective": Flag, No, "Whether to convert the yield from bond-equivalent first";
-    "interest_maintenance_reserve": Either(&[Number(Q::SIGNED_AMOUNT), Named(&Number(Q::SIGNED_AMOUNT))]), Else("none"), "The amount at the valuation date, or one for each portfolio";
-    "maintenance_years": Whole(1, limits::YEARS), Is(10.0), "The years over which that is released evenly";
-    "maintenance_schedule": Either(&[List(&Number(Q::SIGNED_AMOUNT)), Named(&List(&Number(Q::SIGNED_AMOUNT)))]), Else("even releases"), "What it releases in each projection year, or such a list for each portfolio";
-    "phase_in": PHASE_IN, Else("none"), "A difference, after tax, whose remainder comes off the charge. `charge_unadjusted` is the charge before that";
-    "allow_any_scale": Flag, No, "Whether to accept assets of under half or over twice the reserves. Beyond 10% there is a warning";
+    "inforce": CONTRACTS, Else("none"), "The in-force file of the Phase I contracts" => Inforce;
+    "cash_flows": CASH_FLOWS, Else("none"), "Liabilities given as a fixed schedule of cash flows" => Inforce;
+    "products": Named(&products::KEYS), Else("none"), "The products that the Phase I in-force file names" => Products;
+    "assets": assets::KEYS, Required, "The assets behind the Phase I liabilities, and how they are reinvested and sold" => Assumptions;
+    "reinsurance": List(&reinsurance::KEYS), Else("none"), "The coinsurance treaties on the Phase I products" => Products;
+    "measure": Words(&Measure::NAMED), Else("`twelve` for 12 scenarios, `weights` for 50 or 200, and otherwise `cte`"), "How the charge is taken from the scenario scores, ranked largest first. `weights` is the weighted average of ranks 5 to 17. `twelve` is the mean of ranks 2 and 3, but at least half of rank 1. `cte` is the CTE at `cte_level`";
+    "cte_level": Level, Else("90"), "The CTE level that `measure = \"cte\"` uses";
+    "add_portfolios_by": Words(&Adding::NAMED), First, "How portfolios are aggregated. `surplus` adds their surplus before each scenario is scored, and `scores` scores each portfolio and adds the scores. Both results are shown";
+    "skip_year_zero": Flag, No, "Whether year 0 is left out when each scenario's lowest present value of surplus is found, so that a scenario's score can be negative";
+    "closing_rates": Flag, No, "Whether each year's surplus is discounted at the one-year Treasury yield at the end of that year. Otherwise the yield at the start of the year is used";
+    "annual_effective": Flag, No, "Whether the one-year Treasury yield is converted from bond-equivalent to annual effective before surplus is discounted at it";
+    "interest_maintenance_reserve": Either(&[Number(Q::SIGNED_AMOUNT), Named(&Number(Q::SIGNED_AMOUNT))]), Else("none"), "The interest maintenance reserve (IMR) at the valuation date, as one amount or as an amount for each portfolio";
+    "maintenance_years": Whole(1, limits::YEARS), Is(10.0), "The number of years over which the opening IMR is amortized in equal amounts";
+    "maintenance_schedule": Either(&[List(&Number(Q::SIGNED_AMOUNT)), Named(&List(&Number(Q::SIGNED_AMOUNT)))]), Else("equal amounts over `maintenance_years`"), "The amount of the opening IMR that is amortized in each projection year, as one list or as a list for each portfolio";
+    "phase_in": PHASE_IN, Else("none"), "The phase-in of a change in the after-tax charge. The part not yet recognized is subtracted from the charge, and the results show the charge before that as `charge_unadjusted`";
+    "allow_any_scale": Flag, No, "Whether to accept assets of less than half, or more than twice, the reserves to which they are scaled. A gap of more than 10% draws a warning either way";
     ..: FACTORS;
-    "untested": RESERVES, Else("none"), "Reserves outside the model, and the callable-asset charge of line 31";
+    "untested": RESERVES, Else("none"), "The reserves that are not cash flow tested, by LR027 risk category, and their callable-asset charge for line 31";
 };
 
 fn read_scoring(section: &Section<'_>, tax_rate: f64, date: Option<Date>) -> Scoring {

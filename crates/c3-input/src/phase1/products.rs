@@ -30,67 +30,67 @@ const LOSS_LIMITS: [(&str, Option<Limit>); 3] =
     [LIMITS[0], LIMITS[1], ("minimum_rate", Some(Limit::MinimumRate))];
 
 const ADJUSTMENT: Spec = keys! {
-    "form": Words(&[("linear", false), ("geometric", true)]), First, "Its formula";
-    "follows": Words(&[("treasury", false), ("declared", true)]), First, "The rates that it compares";
-    "spread": Number(Q::YIELD), Is(0.0), "An addition to the rate now";
-    "limit": Either(&[Number(Q::SHARE), Words(&LIMITS)]), Else("none"), "Its limit each way";
-    "loss_limit": Either(&[Number(Q::SHARE), Words(&LOSS_LIMITS)]), Else("`limit`"), "Its limit where it lowers the cash value";
-    "spares_free_amount": Flag, No, "Whether it falls only on what exceeds the free amount";
+    "form": Words(&[("linear", false), ("geometric", true)]), First, "The MVA formula, where i is the initial rate, j is the current rate and t is the years left. `linear` is (i - j - `spread`) x t, and `geometric` is ((1 + i) / (1 + j + `spread`))^t - 1";
+    "follows": Words(&[("treasury", false), ("declared", true)]), First, "The rates that the MVA compares. `treasury` compares the Treasury yield at the start of the guarantee period with the current one. `declared` compares the contract's credited rate with the rate at which it would renew now";
+    "spread": Number(Q::YIELD), Is(0.0), "A spread added to the current rate in the MVA formula";
+    "limit": Either(&[Number(Q::SHARE), Words(&LIMITS)]), Else("none"), "The limit on the MVA in either direction: a share of the amount being adjusted, `charge` for the dollar amount of the surrender charge, or `none`";
+    "loss_limit": Either(&[Number(Q::SHARE), Words(&LOSS_LIMITS)]), Else("`limit`"), "A separate limit on an MVA that lowers the cash surrender value, written like `limit`. `minimum_rate` keeps the adjusted account value at or above the premium accumulated at the minimum rate, less withdrawals";
+    "spares_free_amount": Flag, No, "Whether the MVA applies only to the account value in excess of the free withdrawal amount";
 };
 
 pub(super) const KEYS: Spec = keys! {
     # "A Phase I product", "[C-3 Phase I](phase1.md#products) says how each kind is projected and reserved.";
-    "kind": Words(&KINDS), Required, "A deferred annuity, life insurance, a payout annuity or a deposit";
-    "mortality": MORTALITY, Else("required with lives"), "Mortality in the projection" => Assumptions;
-    "valuation_mortality": MORTALITY, Else("required with lives"), "Mortality in the reserves";
-    "valuation_rate": Steps(Q::GROWTH, IssueYear), Else("none"), "The valuation rate of contracts whose cell is blank";
-    "portfolio": Text, Word(ALL), "The portfolio of contracts whose cell is blank";
-    "risk": Words(&Risk::NAMED), Else("by its terms"), "Its class on page LR027";
-    "statement_reserve": Number(Q::AMOUNT), Else("the column `reserve`"), "Your own reserves before reinsurance, to hold ours against" => Inforce;
-    "expense_per_contract": Number(Q::AMOUNT), Is(0.0), "The yearly expense for each contract" => Assumptions;
-    "expense_inflation": Number(Q::YIELD), Is(0.0), "Its growth in each projection year" => Assumptions;
+    "kind": Words(&KINDS), Required, "The kind of product: a fixed deferred annuity (`deferred`), single premium life insurance (`life`), a payout annuity or structured settlement (`payout`), or a GIC or funding agreement (`deposit`)";
+    "mortality": MORTALITY, Else("required if the product depends on a life"), "The mortality assumption for the projected cash flows" => Assumptions;
+    "valuation_mortality": MORTALITY, Else("required if the product depends on a life"), "The valuation mortality for the statutory reserves";
+    "valuation_rate": Steps(Q::GROWTH, IssueYear), Else("none"), "The valuation interest rate, for contracts whose in-force column `valuation_rate` is blank";
+    "portfolio": Text, Word(ALL), "The portfolio that holds the product's contracts, where the in-force column `portfolio` is blank";
+    "risk": Words(&Risk::NAMED), Else("follows from the product's terms"), "The product's risk category on page LR027";
+    "statement_reserve": Number(Q::AMOUNT), Else("the column `reserve`"), "The product's total reserve in your own statement, before reinsurance. It is only compared with the computed reserve, which is the one that the projection uses" => Inforce;
+    "expense_per_contract": Number(Q::AMOUNT), Is(0.0), "The annual expense per contract, in dollars" => Assumptions;
+    "expense_inflation": Number(Q::YIELD), Is(0.0), "The annual inflation of `expense_per_contract`" => Assumptions;
     ("kind" = "deferred"): keys! {
-        "guarantee_years renewal_years": Whole(1, YEARS), Is(1.0), "The length of the first guarantee period, and of later ones";
-        "minimum_rate": Number(Q::GROWTH), Required, "The least renewal rate of contracts whose cell is blank";
-        "portfolio_weight": Number(Q::SHARE), Is(1.0), "The share of a renewal rate that is the portfolio's yield less `crediting_spread`. The rest is the competitor's rate";
-        "crediting_spread": Number(Q::YIELD), Else("required, unless that share is 0"), "What the company keeps of the portfolio's yield";
-        "surrender_charges": List(&Number(Q::SMALL_SHARE)), Else("none"), "The rates for policy years 1, 2, and so on";
-        "charges_restart": Flag, No, "Whether the charges and the adjustment start again with each period";
-        "renewal_charges": List(&Number(Q::SMALL_SHARE)), Else("the first period's"), "The rates with which they start again";
-        "free_window": Words(&[("year", false), ("month", true)]), First, "Whether the lapses of a renewal's whole first year are free, or only those of its first 30 days";
-        "window_lapse": Number(Q::SHARE), Is(0.0), "The share who leave in those 30 days" => Assumptions;
-        "free_withdrawal": Number(Q::SHARE), Is(0.0), "The share of the account that bears no charge";
-        "free_withdrawal_on": Words(&[("account", false), ("anniversary", true)]), First, "Whether that is of the account now, or at the start of the policy year";
+        "guarantee_years renewal_years": Whole(1, YEARS), Is(1.0), "The length in years of the initial interest guarantee period (`guarantee_years`), or of each renewal period (`renewal_years`)";
+        "minimum_rate": Number(Q::GROWTH), Required, "The guaranteed minimum renewal rate, for contracts whose in-force column `minimum_rate` is blank";
+        "portfolio_weight": Number(Q::SHARE), Is(1.0), "The weight of the portfolio yield in the renewal rate. The renewal rate is weight x (portfolio yield - `crediting_spread`) + (1 - weight) x the competitor rate";
+        "crediting_spread": Number(Q::YIELD), Else("required, unless `portfolio_weight` is 0"), "The spread that the company deducts from the portfolio yield when it sets a renewal rate";
+        "surrender_charges": List(&Number(Q::SMALL_SHARE)), Else("none"), "The surrender charge rates for policy years 1, 2, and so on, as in `[0.07, 0.06, 0.05]`";
+        "charges_restart": Flag, No, "Whether the surrender charges and the market value adjustment (MVA) start again with each new guarantee period";
+        "renewal_charges": List(&Number(Q::SMALL_SHARE)), Else("the same as `surrender_charges`"), "With `charges_restart`, the surrender charge rates for years 1, 2, and so on of each renewal period";
+        "free_window": Words(&[("year", false), ("month", true)]), First, "Which lapses after a guarantee period ends bear no surrender charge or MVA: all those of the next year (`year`), or only those of the first 30 days (`month`)";
+        "window_lapse": Number(Q::SHARE), Is(0.0), "With `free_window = \"month\"`, the shock lapse: the share of contracts that surrender in the 30-day window, in addition to that month's other lapses" => Assumptions;
+        "free_withdrawal": Number(Q::SHARE), Is(0.0), "The free withdrawal amount: the share of the account value that bears no surrender charge";
+        "free_withdrawal_on": Words(&[("account", false), ("anniversary", true)]), First, "Whether the free withdrawal amount is based on the current account value (`account`), or on the account value at the start of the policy year, less withdrawals since (`anniversary`)";
         "nonforfeiture": keys! {
-            "rate": Number(Q::GROWTH), Required, "The rate of contracts whose cell is blank";
-            "share": Number(Q::SHARE), Is(0.875), "The share of the premium that it starts from";
-        }, Else("none"), "The least cash value that the law allows";
-        "partial_withdrawal": Number(Q::SHARE), Is(0.0), "The share that is withdrawn each year, without charge" => Assumptions;
-        "market_value_adjustment": Either(&[Number(Q::SHARE), ADJUSTMENT]), Else("none"), "The limit of a linear adjustment as a share of the account, or the terms of [another](phase1.md#deferred-annuities)";
-        "maturity_age": Whole(1, AGE), Required, "The account is paid out on the anniversary at this age";
-        "annuitization_value": Number(Q::MULTIPLE), Is(0.0), "For CARVM, the value of the guaranteed annuity for each dollar of account";
+            "rate": Number(Q::GROWTH), Required, "The nonforfeiture interest rate, for contracts whose in-force column `nonforfeiture_rate` is blank";
+            "share": Number(Q::SHARE), Is(0.875), "The share of the premium that accumulates to give the nonforfeiture value";
+        }, Else("none"), "The minimum nonforfeiture value, which is a floor under the cash surrender value";
+        "partial_withdrawal": Number(Q::SHARE), Is(0.0), "The share of the account value that is withdrawn each year, free of surrender charge" => Assumptions;
+        "market_value_adjustment": Either(&[Number(Q::SHARE), ADJUSTMENT]), Else("none"), "The market value adjustment (MVA). A single number gives a linear MVA that is limited to that share of the account value. A table gives [the MVA's full terms](phase1.md#deferred-annuities)";
+        "maturity_age": Whole(1, AGE), Required, "The attained age at which the contract matures. The account value is paid out on that anniversary";
+        "annuitization_value": Number(Q::MULTIPLE), Is(0.0), "For CARVM, the present value of the guaranteed annuitization option per dollar of account value";
         "continuous_carvm": Flag, No, "Whether CARVM also tests the day after each anniversary, as New York does";
     };
     ("kind" = "deferred life"): keys! {
-        "lapse": Either(&[Steps(Q::rate(0.0, 0.99), Year), Words(&[("vm22", ())])]), Required, "Base lapse rates. VM-22's table is for deferred annuities only";
+        "lapse": Either(&[Steps(Q::rate(0.0, 0.99), Year), Words(&[("vm22", ())])]), Required, "Annual base lapse rates by policy year, or `vm22` for VM-22's table, which is for deferred annuities only";
         "excess_lapse": Either(&[Words(&FORMULAS), keys! {
-            "gap": List(&Number(Q::YIELD)), Required, "Rising values of the competitor's rate less the credited rate";
-            "rate": List(&Number(Q::rate(-1.0, 1.0))), Required, "The addition at each, with straight lines between";
-        }]), Required, "The addition for interest rates";
+            "gap": List(&Number(Q::YIELD)), Required, "The points of your excess lapse table: values of the competitor rate less the credited rate, in increasing order";
+            "rate": List(&Number(Q::rate(-1.0, 1.0))), Required, "The annual excess lapse rate at each `gap`, interpolated linearly between them";
+        }]), Required, "The interest-sensitive lapse rate that is added to the base rate: `none`, VM-22's formula, New York's formula, or your own table";
         "competitor": keys! {
-            "years": Number(Q::between(0.25, 30.0)), Is(5.0), "The maturity of its Treasury yield";
-            "spread": Number(Q::YIELD), Is(0.005), "Its spread over that yield";
-        }, Else("the defaults below"), "The competitor's rate. VM-22's formula has its own market rate";
+            "years": Number(Q::between(0.25, 30.0)), Is(5.0), "The maturity, in years, of the Treasury yield on which the competitor rate is based";
+            "spread": Number(Q::YIELD), Is(0.005), "The competitor rate's spread over the Treasury yield";
+        }, Else("each key's own default"), "The competitor rate, which is a Treasury yield plus a spread. VM-22's lapse formula uses its own market rate instead";
     } => Assumptions;
     ("kind" = "payout"): keys! {
-        "lifetime": Flag, Required, "Whether payments go on for life after `maturity_date`";
-        "payment_every": FREQUENCY, First, "How often they are made, counted from issue";
-        "increase": Number(Q::GROWTH), Is(0.0), "Their growth on each anniversary";
-        "in_advance": Flag, No, "Whether they start at issue, and not a period later";
-        "survivor_share": Number(Q::SHARE), Is(1.0), "The share of a joint annuity that a survivor gets, where a contract's cell is blank";
-        "reduces_on": Words(&[("first_death", true), ("primary_death", false)]), First, "The death on which it falls to that share";
-        "cash_refund": Flag, No, "Whether the last death pays what is left of the premium";
-        "certain_once_started": Flag, No, "Whether a deferred annuity's certain payments need a life to reach the first of them";
+        "lifetime": Flag, Required, "Whether payments continue for life after the certain period, which ends on the in-force column `maturity_date`";
+        "payment_every": FREQUENCY, First, "How often annuity payments are made, counting from issue";
+        "increase": Number(Q::GROWTH), Is(0.0), "The rate by which annuity payments increase on each anniversary";
+        "in_advance": Flag, No, "Whether the first payment is made at issue, as in an annuity-due. Otherwise it is made one period later";
+        "survivor_share": Number(Q::SHARE), Is(1.0), "The share of a joint annuity's payment that continues to the survivor, for contracts whose in-force column `survivor_share` is blank";
+        "reduces_on": Words(&[("first_death", true), ("primary_death", false)]), First, "The death on which a joint annuity's payment falls to `survivor_share`: whichever comes first, or only the primary annuitant's";
+        "cash_refund": Flag, No, "Whether the annuity has a cash refund, which on the last death pays the premium less the payments already made";
+        "certain_once_started": Flag, No, "For a payout annuity with a deferred start, whether the certain payments are made only if an annuitant survives to the first payment date";
     };
     ("kind" = "deposit"): keys! {
         "interest_every": FREQUENCY, Else("never, so that it compounds"), "How often interest is paid out";

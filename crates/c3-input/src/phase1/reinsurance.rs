@@ -7,8 +7,8 @@ pub(super) const KEYS: Spec = keys! {
     # "A Phase I treaty", "[Coinsurance](phase1.md#reinsurance) takes a share of the liabilities out of the test.";
     "kind": Words(&[("coinsurance", ())]), First, "The kind of treaty";
     "share": Number(Q::SHARE), Required, "The share of the benefits and reserves that is ceded";
-    "products": List(&Text), Else("all"), "The products that it covers";
-    "expense_allowance": Number(Q::MULTIPLE), Is(1.0), "What the reinsurer repays, as a multiple of its share of the expenses";
+    "products": List(&Text), Else("all"), "The products that the treaty covers";
+    "expense_allowance": Number(Q::MULTIPLE), Is(1.0), "The expense allowance that the reinsurer pays, as a multiple of its quota share of the expenses";
 };
 
 pub(super) fn cede(phase1: &Section<'_>, products: &mut [ReadProduct]) {

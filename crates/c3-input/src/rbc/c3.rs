@@ -10,11 +10,11 @@ use crate::phase1::{FACTORS, RESERVES, read_factors};
 use crate::text;
 
 pub(super) const KEYS: Spec = keys! {
-    # "C-3 in the RBC file", "[C-3](rbc.md#c3) comes from result folders, from reserves by class, or from both.";
+    # "C-3 in the RBC file", "[C-3](rbc.md#c3) comes from the result folders of earlier runs, from reserves by risk category, or from both.";
     "phase1": Path, Else("none"), "The result folder of a Phase I run";
     "phase2": Path, Else("none"), "The result folder of a VM-21 or C-3 Phase II run";
-    "tested": RESERVES, Else("none"), "The cash flow tested reserves, in place of `phase1`";
-    "untested": RESERVES, Else("none"), "The other reserves";
+    "tested": RESERVES, Else("none"), "The reserves that were cash flow tested, by LR027 risk category, in place of a `phase1` result folder";
+    "untested": RESERVES, Else("none"), "The reserves that were not cash flow tested, by LR027 risk category";
     ..: FACTORS;
 };
 

@@ -19,10 +19,10 @@ const METHODS: [(&str, Breakpoints); 2] = [
 pub(super) const KEYS: Spec = keys! {
     # "C-1 in the RBC file", "[C-1](rbc.md#c1) is computed holding by holding.";
     "holdings": List(&TableFile::PATH_OR_KEYS), Required, "The holdings files";
-    "issuers": Whole(1, u32::MAX), Else("from the column `issuer`"), "The number of issuers, for the size factor. With neither, that factor is at its highest";
-    "beta": Number(Q::between(0.0, 10.0)), Else("from the column `beta`"), "The beta of the public common stock. Without the key, one blank `beta` puts all of it at 45%, with a warning";
-    "breakpoints": Words(&METHODS), First, "How a modeled security's category is found. The second is the method before 2020";
-    "scenario_weights": List(&Number(Q::SHARE)), Else("none"), "The weights of the columns `loss_1`, `loss_2`, and so on";
+    "issuers": Whole(1, u32::MAX), Else("from the column `issuer`"), "The number of bond issuers, which sets the size factor. Without this key or the column `issuer`, the highest size factor applies";
+    "beta": Number(Q::between(0.0, 10.0)), Else("from the column `beta`"), "The beta of the whole public common stock portfolio. Without this key, a single blank cell in the column `beta` puts all public common stock at the 45% factor, with a warning";
+    "breakpoints": Words(&METHODS), First, "How a modeled structured security's NAIC designation category is found: from its intrinsic price alone, or by comparing that with its carrying value, which was the method before 2020";
+    "scenario_weights": List(&Number(Q::SHARE)), Else("none"), "The weight of each loss scenario of a modeled security, for the holdings columns `loss_1`, `loss_2`, and so on";
 };
 
 /// A price or a loss for each 100 of par, of which `9%` would otherwise be read as 0.09.

@@ -14,81 +14,81 @@ use crate::{BadInput, Input, Read};
 
 /// The keys that [`read_edition`] reads.
 pub(crate) const EDITION: Spec = keys! {
-    "edition": Words(&Factors::EDITIONS), First, "The edition of the RBC formula. That of 2016 has no operational risk or longevity charge";
-    "factors": Named(&Number(Q::ANY)), Else("the edition's"), "Your own value of any factor, as in `{ bond_2b = 0.02 }`";
+    "edition": Words(&Factors::EDITIONS), First, "The edition of the RBC formula. The 2016 edition has no operational risk charge and no longevity charge";
+    "factors": Named(&Number(Q::ANY)), Else("the edition's"), "Overrides of any RBC factor, by name, as in `{ bond_2b = 0.02 }`";
 };
 
 const CAPITAL: Spec = keys! {
-    # "The parts of total adjusted capital", "Give each part in full, and as a positive amount if it is deducted.";
+    # "The parts of total adjusted capital", "Give each part at its full amount, even if only half of it counts. Give a deduction as a positive amount.";
     "capital_and_surplus": Number(Q::SIGNED_AMOUNT), Required, "Statutory capital and surplus";
-    "asset_valuation_reserve subsidiaries_asset_valuation_reserve non_admitted_affiliates": Number(Q::SIGNED_AMOUNT), Is(0.0), "This is added";
-    "dividend_liability subsidiaries_dividend_liability": Number(Q::SIGNED_AMOUNT), Is(0.0), "Half of this is added";
-    "hedging_adjustment non_tabular_discount xxx_shortfall": Number(Q::SIGNED_AMOUNT), Is(0.0), "This is deducted";
-    "surplus_notes capital_notes": Number(Q::AMOUNT), Is(0.0), "Capital notes count as far as they and the surplus notes stay within a third of the total";
+    "asset_valuation_reserve subsidiaries_asset_valuation_reserve non_admitted_affiliates": Number(Q::SIGNED_AMOUNT), Is(0.0), "An amount that is added in full to total adjusted capital";
+    "dividend_liability subsidiaries_dividend_liability": Number(Q::SIGNED_AMOUNT), Is(0.0), "A dividend liability, half of which is added to total adjusted capital";
+    "hedging_adjustment non_tabular_discount xxx_shortfall": Number(Q::SIGNED_AMOUNT), Is(0.0), "An amount that is deducted from total adjusted capital. Give it as a positive number";
+    "surplus_notes capital_notes": Number(Q::AMOUNT), Is(0.0), "The surplus notes or capital notes outstanding. Capital notes are added to total adjusted capital only as far as the two kinds together stay within a third of it. Surplus notes are used only for that limit";
 };
 
 const BY_GROUP: Spec = keys! {
-    "premium_paying paid_up extended_term": List(&Number(Q::SHARE)), Else("the article's, which are illustrative"), "The factor of each of those four";
+    "premium_paying paid_up extended_term": List(&Number(Q::SHARE)), Else("those of Stevenson (2012), which are illustrative"), "Four unclaimed factors for this policy status: industrial, ordinary, credit and group life, in that order";
 };
 
 const UNCLAIMED: Spec = keys! {
-    # "Unclaimed benefits", "Each [method](rbc.md#unclaimed_benefits) that is given makes its own estimate.";
+    # "Unclaimed benefits", "There are three [methods](rbc.md#unclaimed_benefits) of estimating unclaimed death benefits. Each one that you give produces its own estimate.";
     "quick": keys! {
-        "years": Number(Q::between(0.0, 100.0)), Required, "The years over which benefits have gone unclaimed";
-        "death_claims": Number(Q::AMOUNT), Required, "A year's death claims";
-        "rate": Number(Q::FEE), Is(0.005), "The share of them that goes unclaimed";
-    }, Else("none"), "The quick method";
+        "years": Number(Q::between(0.0, 100.0)), Required, "The number of years over which benefits have gone unclaimed";
+        "death_claims": Number(Q::AMOUNT), Required, "One year's death claims, in dollars";
+        "rate": Number(Q::FEE), Is(0.005), "The share of death claims that goes unclaimed";
+    }, Else("none"), "The quick method, which estimates unclaimed benefits as `years` x `death_claims` x `rate`";
     "groups": keys! {
-        "premium_paying paid_up extended_term": List(&Number(Q::AMOUNT)), Else("none"), "The amounts in force of industrial, ordinary, credit and group life";
-        "factors": BY_GROUP, Else("the article's"), "The unclaimed shares";
-        "death_benefits_paid": Number(Q::POSITIVE), Required, "A year's death benefits";
-        "reserves_released": Number(Q::AMOUNT), Required, "The reserves that those deaths released";
-    }, Else("none"), "The method by groups of policies";
+        "premium_paying paid_up extended_term": List(&Number(Q::AMOUNT)), Else("none"), "Four amounts of insurance in force with this policy status: industrial, ordinary, credit and group life, in that order";
+        "factors": BY_GROUP, Else("those of Stevenson (2012)"), "The share of each group's amount in force that is taken to be unclaimed";
+        "death_benefits_paid": Number(Q::POSITIVE), Required, "One year's death benefits paid, in dollars";
+        "reserves_released": Number(Q::AMOUNT), Required, "The reserves released by the deaths in `death_benefits_paid`, in dollars";
+    }, Else("none"), "The method that applies an unclaimed factor to the amount in force of each group of policies";
     "sampled": keys! {
-        "net_amount_at_risk policies": Number(Q::AMOUNT), Required, "The company's total";
+        "net_amount_at_risk policies": Number(Q::AMOUNT), Required, "The whole company's net amount at risk, or its number of policies";
         "samples": List(&keys! {
-            "net_amount_at_risk policies": Number(Q::POSITIVE), Required, "The sample's total";
-            "unclaimed": Number(Q::AMOUNT), Required, "The unclaimed benefits found, less their reserves";
-            "indeterminate": Number(Q::AMOUNT), Is(0.0), "The policies that could not be decided";
-            "unclaimed_terminated": Number(Q::AMOUNT), Else("none"), "The unclaimed benefits found among terminated policies";
-            "years": Number(Q::between(1.0, 100.0)), Else("required with `unclaimed_terminated`"), "The years to scale that by";
-        }), Required, "The samples";
-    }, Else("none"), "The method by samples";
+            "net_amount_at_risk policies": Number(Q::POSITIVE), Required, "The sample's net amount at risk, or its number of policies";
+            "unclaimed": Number(Q::AMOUNT), Required, "The unclaimed benefits found in the sample, less their reserves, in dollars";
+            "indeterminate": Number(Q::AMOUNT), Is(0.0), "The number of sampled policies whose status could not be determined. They are left out of the sample's policy count";
+            "unclaimed_terminated": Number(Q::AMOUNT), Else("none"), "The unclaimed benefits found among terminated policies, in dollars. They are multiplied by `years` and added to `unclaimed`";
+            "years": Number(Q::between(1.0, 100.0)), Else("required with `unclaimed_terminated`"), "The number of years by which `unclaimed_terminated` is multiplied";
+        }), Required, "The samples of policies that were checked against a register of deaths";
+    }, Else("none"), "The method that scales up the unclaimed benefits found in samples of policies";
 };
 
 pub(crate) const KEYS: Spec = keys! {
     # "The RBC file", "This is the file that [`c3 rbc`](rbc.md) reads.";
     ..: HEADING;
     ..: EDITION;
-    "total_adjusted_capital": Either(&[Number(Q::SIGNED_AMOUNT), CAPITAL]), Required, "Total adjusted capital";
+    "total_adjusted_capital": Either(&[Number(Q::SIGNED_AMOUNT), CAPITAL]), Required, "Total adjusted capital (TAC), as one amount or as a table of its parts";
     "after_tax": keys! {
-        "c0 c1o c1cs c2 c3a c3b c3c c4a c4b": Number(Q::AMOUNT), Else("computed"), "That component, after tax";
-    }, Else("none"), "Components that are stated, and not computed";
-    "line_17": Number(Q::AMOUNT), Else("none"), "Line 17 of page LR027, before tax. With a stated `c3a`, the second Phase I test needs it";
+        "c0 c1o c1cs c2 c3a c3b c3c c4a c4b": Number(Q::AMOUNT), Else("computed"), "The after-tax amount of this RBC component, in dollars";
+    }, Else("none"), "RBC components that you supply as after-tax amounts, in place of having them computed";
+    "line_17": Number(Q::AMOUNT), Else("none"), "The pre-tax amount on line 17 of page LR027. If you supply `after_tax.c3a`, it is needed for the stress test that decides whether Phase I cash flow testing is compulsory";
     "subsidiaries_c4a": Number(Q::AMOUNT), Is(0.0), "The subsidiaries' C-4a, which offsets operational risk";
     "ag48_shortfall": Number(Q::AMOUNT), Is(0.0), "The primary security shortfall under AG 48";
-    "c1": holdings::KEYS, Else("none"), "Asset risk";
+    "c1": holdings::KEYS, Else("none"), "The inputs for C-1, asset risk";
     "c2": keys! {
-        "individual_flexible individual_term individual_permanent": Number(Q::AMOUNT), Is(0.0), "The net amount at risk on individual life: with pricing flexibility, and term and permanent without it";
-        "group_short group_long": Number(Q::AMOUNT), Is(0.0), "The net amount at risk on group life whose rates are fixed for up to 36 months, and for longer";
-        "longevity_reserves": Number(Q::AMOUNT), Is(0.0), "The reserves of life-contingent annuities";
-    }, Else("none"), "Insurance risk";
-    "c3": c3::KEYS, Else("none"), "Interest rate and market risk";
+        "individual_flexible individual_term individual_permanent": Number(Q::AMOUNT), Is(0.0), "The net amount at risk on individual life insurance with pricing flexibility (`individual_flexible`), or on term or permanent insurance without it (`individual_term`, `individual_permanent`)";
+        "group_short group_long": Number(Q::AMOUNT), Is(0.0), "The net amount at risk on group life insurance whose rates are fixed for up to 36 months (`group_short`), or for longer (`group_long`)";
+        "longevity_reserves": Number(Q::AMOUNT), Is(0.0), "The reserves of life-contingent annuities, on which the longevity charge is based";
+    }, Else("none"), "The inputs for C-2, insurance risk";
+    "c3": c3::KEYS, Else("none"), "The inputs for C-3, interest rate and market risk";
     "c4": keys! {
-        "life_premiums annuity_considerations health_premiums separate_account_liabilities": Number(Q::AMOUNT), Is(0.0), "That amount";
-    }, Else("none"), "Business risk";
+        "life_premiums annuity_considerations health_premiums separate_account_liabilities": Number(Q::AMOUNT), Is(0.0), "The premiums, considerations or separate account liabilities on which the C-4a charge is based, in dollars";
+    }, Else("none"), "The inputs for C-4, business risk";
     "exposures": List(&keys! {
-        "component": Words(&Component::NAMED), Required, "The component that it belongs to";
-        "name": Text, Required, "Its name in the report";
-        "amount": Number(Q::SIGNED_AMOUNT), Required, "The exposure";
-        "factor tax_factor": Number(Q::SHARE), Required, "Its factor before tax, and the share of the charge that tax takes off";
-    }), Else("none"), "Any other charges, C-0, C-3b and C-4b among them";
+        "component": Words(&Component::NAMED), Required, "The RBC component to which the charge is added";
+        "name": Text, Required, "The charge's name in the report";
+        "amount": Number(Q::SIGNED_AMOUNT), Required, "The amount, in dollars, to which `factor` is applied";
+        "factor tax_factor": Number(Q::SHARE), Required, "The pre-tax RBC factor (`factor`), or the tax effect as a share of the pre-tax charge (`tax_factor`)";
+    }), Else("none"), "Any other RBC charges, each given as an amount and a factor. Use these for C-0, C-3b and C-4b, among others";
     "prior": keys! {
         "last_year three_years_ago": keys! {
-            "total_adjusted_capital": Number(Q::SIGNED_AMOUNT), Required, "That year's total adjusted capital";
-            "authorized_control_level": Number(Q::AMOUNT), Required, "That year's authorized control level";
-        }, Else("none"), "That year's figures";
-    }, Else("none"), "Earlier years, for the trend test";
+            "total_adjusted_capital": Number(Q::SIGNED_AMOUNT), Required, "Total adjusted capital in the earlier year";
+            "authorized_control_level": Number(Q::AMOUNT), Required, "Authorized control level RBC in the earlier year";
+        }, Else("none"), "The company's TAC and authorized control level one year ago, or three years ago";
+    }, Else("none"), "The figures of earlier years, for the trend test";
     "unclaimed_benefits": UNCLAIMED, Else("none"), "Estimates of unclaimed death benefits";
 };
 

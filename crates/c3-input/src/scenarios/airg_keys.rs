@@ -14,43 +14,43 @@ use crate::quantity::Quantity;
 
 pub(super) const RANDOM: Spec = keys! {
     "count": Whole(1, limits::SCENARIOS), Else("required without `subset`"), "The number of scenarios";
-    "subset": Words(&[("1000", 1000_usize), ("500", 500), ("200", 200), ("50", 50)]), Else("none"), "The significance subset of this size, ranked over 30 years";
-    "seed": Whole(0, u32::MAX), Else("the workbook's own random numbers"), "A seed for other random numbers";
+    "subset": Words(&[("1000", 1000_usize), ("500", 500), ("200", 200), ("50", 50)]), Else("none"), "The size of one of the Academy's significance subsets, to use in place of `count`. Significance is ranked over 30 years";
+    "seed": Whole(0, u32::MAX), Else("the workbook's own random numbers"), "A seed for new random numbers, in place of those of the Academy's workbook";
 };
 
 pub(super) const KEYS: Spec = keys! {
-    "mean_reversion": Number(Q::rate(0.0001, 0.2)), Else("built in for dates in 2019 to 2026"), "The mean reversion point of the 20-year rate";
+    "mean_reversion": Number(Q::rate(0.0001, 0.2)), Else("built in for dates in 2019 to 2026"), "The mean reversion point of the 20-year Treasury rate";
     "bounds": Words(&[("2016", Bounds::From2016), ("2014", Bounds::Before2016)]), First, "Whether the long rate is bounded after its drift, as in workbooks since April 2016, or before it";
-    "parameters": PARAMETERS, Else("the Academy's"), "Your own parameters, as in `parameters.us.tau = 0.14`";
+    "parameters": PARAMETERS, Else("the Academy's"), "Overrides of the Academy's parameters, as in `parameters.us.tau = 0.14`";
 };
 
 const POSITIVE: Spec = Spec::Number(Quantity::rate(1e-6, 2.0));
 
 const PARAMETERS: Spec = keys! {
-    # "The generator's parameters", "The names are the Academy's symbols, and the defaults are its values.";
+    # "The generator's parameters", "These are the parameters of the Academy's generator, named by the Academy's own symbols. The long rate is the 20-year rate, and the slope is its excess over the 1-year rate.";
     "rates": keys! {
-        "beta1 beta2 beta3": Number(Q::SHARE), Else("the Academy's"), "The mean reversion strengths of the log long rate, the slope and the log volatility";
-        "sigma2 sigma3": Number(Q::SHARE), Else("the Academy's"), "The volatilities of the slope and of the log volatility";
-        "psi phi": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The slope's pull on the long rate, and the long rate's on the slope";
+        "beta1 beta2 beta3": Number(Q::SHARE), Else("the Academy's"), "The mean reversion strength of the log long rate (`beta1`), the slope (`beta2`) or the log volatility (`beta3`)";
+        "sigma2 sigma3": Number(Q::SHARE), Else("the Academy's"), "The volatility of the slope (`sigma2`) or of the log volatility (`sigma3`)";
+        "psi phi": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The effect of the slope on the long rate (`psi`), or of the long rate on the slope (`phi`)";
         "tau2": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The mean reversion point of the slope";
         "theta": Number(Q::between(0.0, 2.0)), Else("the Academy's"), "The power of the long rate in the slope's volatility";
-        "tau3 start_volatility": POSITIVE, Else("the Academy's"), "The mean reversion point and the opening value of the long rate's monthly volatility";
-        "rho12 rho13 rho23": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The correlations of the three shocks";
-        "long_min long_max": POSITIVE, Else("the Academy's"), "The bounds of the long rate";
-        "short_min": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The least 1-year rate";
+        "tau3 start_volatility": POSITIVE, Else("the Academy's"), "The mean reversion point (`tau3`) or the starting value (`start_volatility`) of the long rate's monthly volatility";
+        "rho12 rho13 rho23": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The correlation between two of the shocks, where 1 is the long rate, 2 is the slope and 3 is the volatility";
+        "long_min long_max": POSITIVE, Else("the Academy's"), "The lower and upper bounds of the long rate";
+        "short_min": Number(Q::between(-1.0, 1.0)), Else("the Academy's"), "The floor under the 1-year rate";
         "floor": Number(Q::SHARE), Else("the Academy's"), "The floor under every yield";
-    }, Else("the Academy's"), "The interest rate model";
+    }, Else("the Academy's"), "The parameters of the interest rate model";
     "us int small aggr": keys! {
-        "tau start_volatility": POSITIVE, Else("the Academy's"), "The long-run and the opening volatility";
-        "phi sigma_v": Number(Q::SHARE), Else("the Academy's"), "The log volatility's mean reversion strength, and its monthly standard deviation";
-        "a b c": Number(Q::between(-3.0, 3.0)), Else("the Academy's"), "The drift is a + b x volatility + c x its square";
-        "volatility_min volatility_max volatility_max_before": POSITIVE, Else("the Academy's"), "The bounds of the volatility, and its upper bound before the shock";
-    }, Else("the Academy's"), "That equity class";
+        "tau start_volatility": POSITIVE, Else("the Academy's"), "The equity class's long-run annual volatility (`tau`) or its starting volatility (`start_volatility`)";
+        "phi sigma_v": Number(Q::SHARE), Else("the Academy's"), "The mean reversion strength (`phi`) or the monthly standard deviation (`sigma_v`) of the equity class's log volatility";
+        "a b c": Number(Q::between(-3.0, 3.0)), Else("the Academy's"), "A coefficient of the equity class's annual drift, which is a + b x volatility + c x volatility squared";
+        "volatility_min volatility_max volatility_max_before": POSITIVE, Else("the Academy's"), "The floor and the cap on the equity class's volatility. `volatility_max_before` is the cap that applies before each month's random shock";
+    }, Else("the Academy's"), "The parameters of one equity class: US (`us`), international (`int`), small cap (`small`) or aggressive (`aggr`)";
     "money intgov ltcorp": keys! {
-        "kappa sigma": Number(Q::rate(-0.2, 0.5)), Else("the Academy's"), "The spread over its Treasury yield, and the size of its shock";
-        "duration": Number(Q::between(-30.0, 30.0)), Else("the Academy's"), "Its loss for a rise in that yield";
-    }, Else("the Academy's"), "That bond fund";
-    "correlations": CORRELATIONS, Else("the Academy's"), "The 11 fund shocks: volatility and then return for each equity class, and then the bond funds";
+        "kappa sigma": Number(Q::rate(-0.2, 0.5)), Else("the Academy's"), "The bond fund's spread over its Treasury yield (`kappa`), or the scale of its random shock (`sigma`)";
+        "duration": Number(Q::between(-30.0, 30.0)), Else("the Academy's"), "The bond fund's duration: the return that it loses for each unit of rise in its Treasury yield";
+    }, Else("the Academy's"), "The parameters of one bond fund: money market (`money`), intermediate government (`intgov`) or long corporate (`ltcorp`)";
+    "correlations": CORRELATIONS, Else("the Academy's"), "The correlation matrix of the 11 fund shocks. Their order is volatility and then return for each equity class, followed by the three bond funds";
 };
 
 pub(super) fn random(keys: &Keys<'_>) -> Option<Generated> {

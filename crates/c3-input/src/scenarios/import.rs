@@ -16,11 +16,11 @@ use crate::keys::{Item, Section, Spec, keys};
 use crate::table::{Form, TableFile};
 
 pub(super) const KEYS: Spec = keys! {
-    "generator": Words(&[("goes", Generator::Goes), ("academy", Generator::Academy)]), Else("found from the files"), "Their generator, where the layout does not show it";
-    "sampling": Words(&[("unknown", Sampling::Unknown), ("random", Sampling::Random), ("picked", Sampling::Picked)]), Else("a cache's own, or else `unknown`"), "How they were drawn, which decides whether the standard errors hold";
-    "layout": Words(&Layout::NAMED), Else("found from the files' names, with a warning"), "What a folder holds";
-    "suffix": Text, Else("none"), "What follows the name of each file in a folder";
-    "columns": Named(&List(&Text)), Else("our own names"), "For `scenario`, `month` or a series, its column, or several columns to add up";
+    "generator": Words(&[("goes", Generator::Goes), ("academy", Generator::Academy)]), Else("found from the files"), "The generator that produced the imported scenarios, for files whose layout does not show it";
+    "sampling": Words(&[("unknown", Sampling::Unknown), ("random", Sampling::Random), ("picked", Sampling::Picked)]), Else("what a binary scenario cache records, or else `unknown`"), "How the imported scenarios were drawn. The standard errors hold for a `random` sample, and not for a subset that was `picked` from a larger set";
+    "layout": Words(&Layout::NAMED), Else("found from the files' names, with a warning"), "The layout of a scenario folder: `airg` for the output of the Academy's generator, or `prepackaged` for its 2005 prepackaged scenarios";
+    "suffix": Text, Else("none"), "The text that follows the series name in each file name of a scenario folder, such as `_2025` in `US_2025.csv`";
+    "columns": Named(&List(&Text)), Else("the standard column names"), "The file's own column name for `scenario`, for `month`, or for any yield or index. A list of several columns is added up, such as a price return and an income return";
     ..: Form::KEYS;
 };
 

@@ -28,20 +28,20 @@ use crate::{Input, Read, limits, read_valuation};
 
 pub(crate) const KEYS: Spec = keys! {
     # "A set of scenarios", "[Scenarios](scenarios.md) come from either a `model` or `files`.";
-    "model": Words(&models::MODELS), Else("required without `files`"), "The generator";
-    "files": List(&Path), Else("required without `model`"), "Files and folders. Each may hold some of the scenarios, or some of the series";
-    "numbers": List(&Either(&[Whole(0, u32::MAX), Text])), Else("all"), "The scenarios to keep, as in `[\"1-100\", 250]`. More than one item makes the set a picked one";
+    "model": Words(&models::MODELS), Else("required without `files`"), "The built-in scenario generator. `airg` is the Academy's generator, and `airg-exclusion` gives its 16 scenarios for the stochastic exclusion test";
+    "files": List(&Path), Else("required without `model`"), "The scenario files and folders to import. Each may hold only some of the scenarios, or only some of the yields and indices";
+    "numbers": List(&Either(&[Whole(0, u32::MAX), Text])), Else("all"), "The numbers of the scenarios to keep, as in `[\"1-100\", 250]`. A single range of random scenarios still counts as a random sample. A list of several items counts as a picked subset, for which the standard errors do not hold";
     ("files" = ""): keys! { ..: opening::KEYS; ..: import::KEYS; };
     ..: models::KEYS;
 };
 
 pub(crate) const FILE_KEYS: Spec = keys! {
-    # "A scenario file", "This is a source for [`c3 scenarios`](scenarios.md#c3-scenarios). A whole valuation file will also do.";
+    # "A scenario file", "A scenario file tells [`c3 scenarios`](scenarios.md#c3-scenarios) which scenarios to generate or read. The command also accepts a whole valuation file.";
     "format": Whole(1, 1), Is(1.0), "The version of the file's layout";
-    "name": Text, Else("none"), "A title";
-    "valuation_date": Date, Else("none"), "The date that chooses a built-in curve and mean reversion point";
-    "horizon_years": Whole(1, limits::YEARS), Else("required for a model"), "The length of the scenarios";
-    "scenarios": KEYS, Required, "The set";
+    "name": Text, Else("none"), "A title for the scenarios";
+    "valuation_date": Date, Else("none"), "The valuation date, which selects the built-in yield curve and mean reversion point";
+    "horizon_years": Whole(1, limits::YEARS), Else("required for a model"), "The length of the scenarios, in years";
+    "scenarios": KEYS, Required, "The model that generates the scenarios, or the files that hold them";
 };
 
 /// What is wanted of a set.

@@ -42,7 +42,7 @@ pub(super) const CORRELATIONS: Spec =
     Spec::List(&Spec::List(&Spec::Number(Quantity::between(-1.0, 1.0))));
 
 const RETURNS: Spec = keys! {
-    "returns": Named(&List(&Number(Q::rate(-1.0, 1.0)))), Else("none"), "Each index's returns in years 1, 2, and so on. The last continues";
+    "returns": Named(&List(&Number(Q::rate(-1.0, 1.0)))), Else("none"), "Each index's annual returns in years 1, 2, and so on, as in `{ us = [-0.2, 0.05] }`. The last return continues";
 };
 
 pub(super) const KEYS: Spec = keys! {
@@ -53,40 +53,40 @@ pub(super) const KEYS: Spec = keys! {
     ("model" = "airg airg-exclusion"): airg_keys::KEYS;
     ("model" = "rsln2 lognormal phase1-1999"): keys! {
         "count": Whole(1, limits::SCENARIOS), Required, "The number of scenarios";
-        "seed": Whole(0, u32::MAX), Is(0.0), "The seed. Each scenario has its own ChaCha8 stream, so none depends on the count, the horizon or the threads";
+        "seed": Whole(0, u32::MAX), Is(0.0), "The random number seed. Each scenario has its own ChaCha8 stream, so a scenario does not change with the count, the horizon or the number of threads";
     };
     ("model" = "rsln2"): keys! {
-        "fit": Words(&RSLN2_FITS), First, "The Academy's 2005 fit with this mean return, in percent";
-        "index": Text, Else("`us`"), "The name of its one index";
+        "fit": Words(&RSLN2_FITS), First, "Which of the Academy's 2005 parameter fits to use, named by its mean return in percent";
+        "index": Text, Else("`us`"), "The name of the one equity index that the model generates";
         "parameters": keys! {
-            "mu1 mu2": Number(Q::rate(-0.2, 0.2)), Else("the fit's"), "Each regime's mean log return";
-            "sd1 sd2": Number(Q::rate(0.0, 0.5)), Else("the fit's"), "Its standard deviation";
-            "p12 p21": Number(Q::SHARE), Else("the fit's"), "The chance of leaving it";
-        }, Else("the fit's"), "Monthly parameters";
+            "mu1 mu2": Number(Q::rate(-0.2, 0.2)), Else("the fit's"), "The mean monthly log return in regime 1 (`mu1`) or regime 2 (`mu2`)";
+            "sd1 sd2": Number(Q::rate(0.0, 0.5)), Else("the fit's"), "The standard deviation of the monthly log return in regime 1 (`sd1`) or regime 2 (`sd2`)";
+            "p12 p21": Number(Q::SHARE), Else("the fit's"), "The monthly probability of switching from regime 1 to regime 2 (`p12`), or from regime 2 to regime 1 (`p21`)";
+        }, Else("the fit's"), "Overrides of the monthly parameters of the chosen `fit`";
     };
     ("model" = "lognormal"): keys! {
         "indices": Named(&keys! {
-            "volatility": Number(Q::SHARE), Required, "Its yearly volatility";
-            "drift": Number(Q::YIELD), Else("required without `risk_neutral_rate`"), "The continuous growth of its expected value";
-        }), Required, "The indices";
-        "correlations": CORRELATIONS, Else("required for two or more"), "The matrix or its lower triangle, in the order of `indices`";
-        "risk_neutral_rate": Number(Q::YIELD), Else("real world"), "A continuous rate that replaces every drift and the curve";
+            "volatility": Number(Q::SHARE), Required, "The index's annual volatility";
+            "drift": Number(Q::YIELD), Else("required without `risk_neutral_rate`"), "The index's expected annual return, continuously compounded";
+        }), Required, "The indices to generate, by name";
+        "correlations": CORRELATIONS, Else("required for two or more indices"), "The correlation matrix of the indices, or its lower triangle, in the order of `indices`";
+        "risk_neutral_rate": Number(Q::YIELD), Else("the scenarios are real-world"), "A continuously compounded rate that makes the scenarios risk-neutral. It replaces every index's `drift` and the yield curve";
     };
     ("model" = "phase1-1999"): keys! {
         "start_log_variance": Number(Q::between(-20.0, -2.0)), Else("its long-run mean; unconfirmed"), "The log of the long rate's monthly variance in year 1";
-        "reset_feeds_back": Flag, No, "Whether resetting a 1-year rate under 0.4% carries into later months. The default is unconfirmed";
+        "reset_feeds_back": Flag, No, "Whether the reset of a 1-year rate that falls under 0.4% also affects the rates of later months. The default is unconfirmed";
     };
     ("model" = "deterministic"): keys! {
         "paths": List(&keys! {
-            "shift_at_once": Number(Q::rate(-0.25, 0.25)), Else("none"), "A parallel shift of the curve in month 1";
-            "shifts": List(&Number(Q::rate(-0.25, 0.25))), Else("none"), "The total shift at the end of years 1, 2, and so on. It moves in straight lines, and the last continues";
+            "shift_at_once": Number(Q::rate(-0.25, 0.25)), Else("none"), "An immediate parallel shift of the yield curve, in month 1";
+            "shifts": List(&Number(Q::rate(-0.25, 0.25))), Else("none"), "The cumulative parallel shift of the yield curve at the end of years 1, 2, and so on. The shift is interpolated linearly within a year, and the last one continues";
             ..: RETURNS;
-        }), Required, "The scenarios";
+        }), Required, "The deterministic scenarios, with one table for each";
         "floor": Number(Q::YIELD), Else("none"), "A floor under every yield";
     };
     ("model" = "new-york-7"): keys! {
         ..: RETURNS;
-        "greatest_fall": Number(Q::YIELD), Else("half the opening 5-year yield; unconfirmed"), "The most that the curve falls";
+        "greatest_fall": Number(Q::YIELD), Else("half the opening 5-year yield; unconfirmed"), "The most that the yield curve may fall in the downward scenarios";
         "floor": Number(Q::YIELD), Is(0.0), "A floor under every yield";
     };
 };

@@ -8,8 +8,8 @@ use super::curve;
 use crate::keys::{Item, Section, Spec, keys};
 
 pub(super) const KEYS: Spec = keys! {
-    "curve": curve::CURVE, Else("none"), "The ten par yields that the scenarios must start from, or the Treasury's file of daily yields";
-    "curve_tolerance": Number(Q::rate(0.0, 0.01)), Is(0.0005), "How far from them a yield may be";
+    "curve": curve::CURVE, Else("none"), "The ten Treasury par yields that the imported scenarios must start from, or the Treasury's file of daily yields. Scenarios that start from other yields are refused";
+    "curve_tolerance": Number(Q::rate(0.0, 0.01)), Is(0.0005), "The most by which a scenario's starting yield may differ from `curve`. 0.0005 is 5 basis points";
 };
 
 /// Yields closer than this are one yield, printed twice.

@@ -23,9 +23,9 @@ pub struct Form {
 
 impl Form {
     pub(crate) const KEYS: Spec = keys! {
-        "sheet": Text, Else("the only one in use"), "A workbook's sheet";
-        "decimal": Words(&Decimal::NAMED), Else("found from the file"), "The decimal mark";
-        "date_format": Text, Else("found from the file"), "A pattern such as `%d/%m/%Y`, or `excel`. Two-digit years need one, and `%y` then runs from 1969 to 2068";
+        "sheet": Text, Else("the only sheet in use"), "The sheet to read in an Excel workbook";
+        "decimal": Words(&Decimal::NAMED), Else("found from the file"), "The decimal mark of the file's numbers: `point` for 1,234.50, or `comma` for 1.234,50";
+        "date_format": Text, Else("found from the file"), "The format of the file's dates: a pattern such as `%d/%m/%Y`, or `excel` for Excel's day numbers. Dates with two-digit years need a pattern, in which `%y` covers 1969 to 2068";
     };
 
     pub(crate) fn from_keys(section: &Section<'_>) -> Self {
@@ -73,11 +73,11 @@ pub(crate) struct TableFile {
 impl TableFile {
     pub(crate) const KEYS: Spec = keys! {
         # "A table's file", "These keys say where an [input table](input-tables.md) is, and how it is laid out.";
-        "file": Path, Required, "The file";
-        "columns": Named(&List(&Text)), Else("our own names"), "The file's name for each of our columns, as in `{ contract_id = \"PolicyNo\" }`. A fund may have several, which are added up";
-        "values": Named(&Named(&Text)), Else("none"), "What a column's codes mean, as in `{ sex = { 1 = \"M\", 2 = \"F\" } }`";
-        "units": Either(&[Words(&Unit::NAMED), Named(&Words(&Unit::NAMED))]), Else("decimals"), "The unit of every column of rates, or of each column named";
-        "ignore": List(&Text), Else("none"), "The columns that you know to be unused. A name may end in `*`";
+        "file": Path, Required, "The path of the file";
+        "columns": Named(&List(&Text)), Else("the standard column names"), "The file's own name for each standard column, as in `{ contract_id = \"PolicyNo\" }`. A fund may list several columns, which are added up";
+        "values": Named(&Named(&Text)), Else("none"), "The meaning of the codes in each named column, as in `{ sex = { 1 = \"M\", 2 = \"F\" } }`";
+        "units": Either(&[Words(&Unit::NAMED), Named(&Words(&Unit::NAMED))]), Else("decimals"), "The unit in which the file gives rates: one word for all its columns of rates, or a unit for each named column, as in `{ fee_pct = \"percent\" }`";
+        "ignore": List(&Text), Else("none"), "Columns that you know to be unused, so that they draw no warning. A name may end in the wildcard `*`";
         ..: Form::KEYS;
     };
 

@@ -17,15 +17,15 @@ use crate::quantity::Quantity;
 use crate::rates::{Points, RateTable, SOURCE};
 
 const MULTIPLES: Spec = keys! {
-    # "Mortality multiples", "These go by a [contract's type](standard-projection.md#a-contracts-type) at the valuation date, and by each life's sex and attained age.";
-    "other": BY_SEX, Required, "The multiples of contracts that have none below";
-    "living": BY_SEX, Else("`other`"), "Those with a living benefit";
-    "rollup": BY_SEX, Else("`other`"), "Those with only a GMDB that still grows";
+    # "Mortality multiples", "A contract uses `living`, `rollup` or `other` according to [the guarantees that it has](standard-projection.md#a-contracts-type) at the valuation date. Within that group, the multiple depends on each life's sex and attained age.";
+    "other": BY_SEX, Required, "The mortality multiples for every contract that `living` and `rollup` do not cover";
+    "living": BY_SEX, Else("`other`"), "The mortality multiples for contracts with a living benefit";
+    "rollup": BY_SEX, Else("`other`"), "The mortality multiples for contracts with no living benefit whose GMDB is still growing by a roll-up or bonus";
     ("file" = ""): SOURCE;
 };
 
 const BY_SEX: Spec = keys! {
-    "male female": Either(&[Steps(Q::MULTIPLE, Age), Text]), Required, "The multiples, or with `file` the name of their column";
+    "male female": Either(&[Steps(Q::MULTIPLE, Age), Text]), Required, "The mortality multiples for this sex, by attained age. With `file`, give the name of the column that holds them";
 };
 
 pub(super) const PERIODS: [&str; 3] = ["in_charge_period", "first_year_after", "later"];
@@ -33,42 +33,42 @@ pub(super) const PERIODS: [&str; 3] = ["in_charge_period", "first_year_after", "
 const OWN_MORTALITY: Spec = keys! {
     # "Variable annuities' mortality", "Section 11 of VM-21 applies its factors to `2012-iam-basic` with `g2`.";
     ..: MORTALITY;
-    "factors": Words(&[("vm21-2026", Edition::Of2026), ("vm21-2024", Edition::Of2024)]), Else("none"), "The Fx of VM-21's Table 11.1, by each contract's type";
-    "multiples": MULTIPLES, Else("none"), "Your own further multiples by age, sex and kind of rider, in place of `factors`";
+    "factors": Words(&[("vm21-2026", Edition::Of2026), ("vm21-2024", Edition::Of2024)]), Else("none"), "Applies the mortality factors Fx of VM-21's Table 11.1, from the 2026 or the 2024 edition. A contract's factors depend on the guarantees that it has";
+    "multiples": MULTIPLES, Else("none"), "Your own mortality multiples by age, sex and kind of rider, in place of `factors`. They apply on top of `multiple`";
 };
 
 const LAPSE_FORMULA: Spec = keys! {
-    # "A dynamic lapse formula", "[The month](method.md#a-month) gives the formula.";
-    "upper lower": Number(Q::MULTIPLE), Required, "The bounds of the multiplier";
-    "slope": Number(Q::between(0.0, 100.0)), Required, "How fast it falls as the guarantee goes into the money";
-    "trigger": Number(Q::MULTIPLE), Required, "The ratio of guarantee to account at which it is 1";
+    # "A dynamic lapse formula", "The base lapse rate is multiplied by 1 - `slope` x (guarantee / account value - `trigger`), held between `lower` and `upper`. [The method](method.md#a-month) says which guarantee is used.";
+    "upper lower": Number(Q::MULTIPLE), Required, "The upper and lower bounds of the dynamic lapse multiplier";
+    "slope": Number(Q::between(0.0, 100.0)), Required, "How fast the lapse multiplier falls as the guarantee goes into the money. The multiplier is 1 - `slope` x (guarantee / account value - `trigger`)";
+    "trigger": Number(Q::MULTIPLE), Required, "The ratio of guarantee to account value at which the lapse multiplier is 1, before its bounds apply";
 };
 
 const LAPSE_TABLE: Spec = keys! {
-    # "A dynamic lapse table", "The multiplier is level outside the [table's](features.md#lapses-by-table) points.";
-    "moneyness": List(&Number(Q::between(-100.0, 100.0))), Else("required without `file`"), "Rising ratios of guarantee to account";
-    "multiplier": Either(&[List(&Number(Q::MULTIPLE)), Text]), Else("required without the next three"), "The multiplier at each, or with `file` the name of their column";
-    "in_charge_period first_year_after later": Either(&[List(&Number(Q::MULTIPLE)), Text]), Else("`multiplier`"), "The same in the surrender charge period, in the shock year after it, and later. A product with no charges takes `later`";
-    "interpolate": Flag, No, "Whether it runs in straight lines, and not in steps";
+    # "A dynamic lapse table", "A [table](features.md#lapses-by-table) gives the lapse multiplier at each level of in-the-moneyness. Outside the table's range, the first or the last multiplier applies.";
+    "moneyness": List(&Number(Q::between(-100.0, 100.0))), Else("required without `file`"), "The table's levels of in-the-moneyness, as ratios of guarantee to account value in increasing order, such as `[1.0, 1.25, 1.5]`";
+    "multiplier": Either(&[List(&Number(Q::MULTIPLE)), Text]), Else("required without `in_charge_period`, `first_year_after` and `later`"), "The lapse multiplier at each level of `moneyness`. With `file`, give the name of the column that holds the multipliers";
+    "in_charge_period first_year_after later": Either(&[List(&Number(Q::MULTIPLE)), Text]), Else("`multiplier`"), "The lapse multipliers for one period: during the surrender charge period (`in_charge_period`), in the shock year after it (`first_year_after`), or from then on (`later`). A product with no surrender charges always uses `later`";
+    "interpolate": Flag, No, "Whether the lapse multiplier is interpolated linearly between the levels of `moneyness`. Otherwise it changes in steps";
     ("file" = ""): SOURCE;
 };
 
 pub(super) const KEYS: Spec = keys! {
-    # "Assumptions", "Those of a product or plan replace those at the top of the file, key by key. A death rider's replace those in turn, and a living rider's come last.";
-    "mortality": OWN_MORTALITY, Else("required here or in each product"), "Expected mortality";
-    "lapse": Steps(Q::SHARE, Year), Else("required here or in each product"), "Base lapse rates";
-    "dynamic_lapse": Either(&[LAPSE_FORMULA, LAPSE_TABLE, Off]), Else("none"), "A multiplier of the base rates by in-the-moneyness. `false` switches it off for a product";
-    "lapse_while_withdrawing": Number(Q::SHARE), Is(1.0), "A multiple of the base rates once guaranteed withdrawals have started";
-    "partial_withdrawal": Steps(Q::SHARE, Age), Is(0.0), "The share of the account withdrawn each year, where there is no withdrawal benefit";
-    "utilization|utilisation": Steps(Q::SHARE, Age), Is(1.0), "The share of the guaranteed withdrawal that is taken";
-    "excess_withdrawal": Number(Q::SHARE), Is(0.0), "The share of the account withdrawn each year on top of guaranteed withdrawals";
-    "withdrawal_start_age": Whole(0, limits::AGE), Else("required where the in-force column is blank"), "The age at the first guaranteed withdrawal";
-    "withdrawal_start": SPREAD, Else("`withdrawal_start_age`"), "Several such ages, with the share who start at each";
-    "income_election": Number(Q::SHARE), Else("required for a GMIB"), "The share who take the benefit on an anniversary when it is worth more than the account";
-    "annuity_table": ANNUITY_TABLE, Else("required for a GMIB or a payout annuity"), "The mortality that prices the annuity. The statutory table is `2012-iar`";
-    "expense_per_contract": Number(Q::AMOUNT), Is(0.0), "The yearly expense for each contract";
-    "expense_inflation": Number(Q::YIELD), Is(0.0), "Its growth in each projection year after the first";
-    "expense_on_account": Number(Q::FEE), Is(0.0), "The yearly expense as a share of the account";
+    # "Assumptions", "Assumptions may be given in `[assumptions]`, and again under a product, a plan or a rider. Where the same key is given in several places, a living rider's value comes first, then a death rider's, then the product's or plan's, and last the one in `[assumptions]`.";
+    "mortality": OWN_MORTALITY, Else("required here or in each product"), "The company's mortality assumption";
+    "lapse": Steps(Q::SHARE, Year), Else("required here or in each product"), "Annual base lapse rates by policy year, as in `[0.02, 0.03, 0.05]`. The last rate continues";
+    "dynamic_lapse": Either(&[LAPSE_FORMULA, LAPSE_TABLE, Off]), Else("none"), "A dynamic lapse multiplier on the base lapse rates, which depends on the guarantee's in-the-moneyness. `false` switches it off for a product";
+    "lapse_while_withdrawing": Number(Q::SHARE), Is(1.0), "A multiplier on the base lapse rates once GMWB or GLWB withdrawals have started";
+    "partial_withdrawal": Steps(Q::SHARE, Age), Is(0.0), "The share of the account value withdrawn each year by contracts that have no GMWB or GLWB";
+    "utilization|utilisation": Steps(Q::SHARE, Age), Is(1.0), "The share of the GMWB's or GLWB's guaranteed annual withdrawal amount that is actually taken";
+    "excess_withdrawal": Number(Q::SHARE), Is(0.0), "The share of the account value withdrawn each year in addition to the guaranteed withdrawals of a GMWB or GLWB";
+    "withdrawal_start_age": Whole(0, limits::AGE), Else("required where the in-force column is blank"), "The attained age at which GMWB or GLWB withdrawals start";
+    "withdrawal_start": SPREAD, Else("`withdrawal_start_age`"), "A distribution of the ages at which GMWB or GLWB withdrawals start, in place of a single `withdrawal_start_age`";
+    "income_election": Number(Q::SHARE), Else("required for a GMIB"), "The GMIB annuitization rate: the share of contracts that annuitize on each eligible anniversary on which the benefit is worth more than the account value";
+    "annuity_table": ANNUITY_TABLE, Else("required for a GMIB or a payout annuity"), "The mortality table that values a GMIB's annuity or a payout annuity. The statutory table is `2012-iar`";
+    "expense_per_contract": Number(Q::AMOUNT), Is(0.0), "The annual expense per contract, in dollars";
+    "expense_inflation": Number(Q::YIELD), Is(0.0), "The annual inflation of `expense_per_contract`, starting in the second projection year";
+    "expense_on_account": Number(Q::FEE), Is(0.0), "The annual expense as a share of the account value";
 };
 
 type Factors = Option<[Arc<BySex<Steps>>; 3]>;

@@ -11,17 +11,17 @@ use crate::table::{TableFile, squashed};
 
 pub(super) const VARIABLE: Spec = keys! {
     # "A fund", "A fund of the separate account follows a mix of the scenarios' indices.";
-    "mix": Named(&Number(Q::SHARE)), Required, "Weights on the indices, adding up to 1, as in `{ us = 0.6, intgov = 0.4 }`";
-    "expense": Number(Q::FEE), Is(0.0), "The fund's expense ratio";
-    "revenue_share": Number(Q::FEE), Is(0.0), "The insurer's contractually guaranteed share of the fund's value, net of its expenses";
-    "expected_revenue_share": Number(Q::FEE), Is(0.0), "The further share that it expects, with no guarantee";
+    "mix": Named(&Number(Q::SHARE)), Required, "The fund's mapping to the scenario indices, as weights that add up to 1, such as `{ us = 0.6, intgov = 0.4 }`";
+    "expense": Number(Q::FEE), Is(0.0), "The fund's annual expense ratio";
+    "revenue_share": Number(Q::FEE), Is(0.0), "The contractually guaranteed revenue sharing that the insurer receives, net of its expenses, as an annual rate on the fund's value";
+    "expected_revenue_share": Number(Q::FEE), Is(0.0), "The further revenue sharing that the insurer expects but is not guaranteed, as an annual rate on the fund's value. Each rule set's `revenue_share_factors` say how much of it counts";
 };
 
 pub(super) const FIXED: Spec = keys! {
     # "A fixed account", "A [fixed account](features.md#funds) is credited with interest, and is held in the general account.";
-    "guaranteed_rate": Number(Q::GROWTH), Required, "The least that it is credited, annual effective";
-    "declared_rate": Number(Q::GROWTH), Else("the guaranteed rate"), "The rate at the valuation date";
-    "renewal_spread": Number(Q::YIELD), Else("never reset"), "Its rate in later years, over `ust_1y`. This is usually negative";
+    "guaranteed_rate": Number(Q::GROWTH), Required, "The guaranteed minimum credited rate, annual effective";
+    "declared_rate": Number(Q::GROWTH), Else("the guaranteed rate"), "The credited rate at the valuation date, annual effective";
+    "renewal_spread": Number(Q::YIELD), Else("the rate is never reset"), "The spread over the one-year Treasury yield at which the credited rate is reset after every twelve projection months. It is usually negative, such as -0.01";
 };
 
 fn twin<'a>(funds: &'a [Fund], name: &str) -> Option<&'a str> {

@@ -10,23 +10,23 @@ use crate::month_of;
 pub(super) const KEYS: Spec = keys! {
     # "A hedge", "A [hedge](reinsurance-and-hedges.md#hedges) is revalued every month, and kept to expiry.";
     "kind": Words(&[("put", "put"), ("call", "call"), ("future", "future"), ("swap", "swap")]), Required, "The instrument";
-    "notional": Number(Q::SIGNED_AMOUNT), Required, "Today's value of the index amount, or a swap's principal. It is negative for a short position, or for paying fixed";
-    "expiry": Date, Required, "The hedge settles at the end of this month";
-    "segment": Text, Else("required if there are several"), "The model segment that holds it";
+    "notional": Number(Q::SIGNED_AMOUNT), Required, "The notional amount in dollars, which for an option or future is measured at the index level on the valuation date. It is negative for a short position, or for a swap that pays fixed";
+    "expiry": Date, Required, "The expiry date. The hedge settles at the end of the month in which this date falls";
+    "segment": Text, Else("required if there are several segments"), "The model segment that holds the hedge";
     ("kind" = "put call future"): keys! {
-        "index": Text, Required, "The index";
-        "dividend_yield": Number(Q::GROWTH), Is(0.0), "The continuous yield by which its price falls behind its total return";
-        "rate": Text, Else("`ust_1y`"), "The yield that values it, taken as a continuous rate r = 2 ln(1 + yield / 2)";
+        "index": Text, Required, "The underlying index, by its name in the scenarios, such as `us`";
+        "dividend_yield": Number(Q::GROWTH), Is(0.0), "The index's annual dividend yield, continuously compounded. It is taken off the total return to give the price return";
+        "rate": Text, Else("`ust_1y`"), "The Treasury yield at which the hedge is valued. It is converted to the continuous rate r = 2 ln(1 + yield / 2)";
     };
     ("kind" = "put call"): keys! {
-        "strike": Number(Q::rate(0.01, 10.0)), Required, "The strike, as a multiple of today's price";
-        "volatility": Number(Q::rate(0.0, 2.0)), Else("required without `market_value`"), "Its Black-Scholes volatility";
-        "market_value": Number(Q::SIGNED_AMOUNT), Else("none"), "The value from which the volatility is implied. It is negative for a short option";
+        "strike": Number(Q::rate(0.01, 10.0)), Required, "The strike, as a multiple of the index level at the valuation date. 0.9 is 90% of that level";
+        "volatility": Number(Q::rate(0.0, 2.0)), Else("required without `market_value`"), "The option's Black-Scholes implied volatility";
+        "market_value": Number(Q::SIGNED_AMOUNT), Else("none"), "The option's market value at the valuation date, from which its volatility is implied. It is negative for a short option";
     };
     ("kind" = "swap"): keys! {
-        "fixed_rate": Number(Q::YIELD), Required, "The fixed rate, paid half-yearly, counting back from expiry";
-        "spread": Number(Q::YIELD), Is(0.0), "What the floating leg pays over `ust_6m`";
-        "current_rate": Number(Q::YIELD), Else("today's `ust_6m`"), "The yield already set for the current period";
+        "fixed_rate": Number(Q::YIELD), Required, "The swap's fixed rate. Payments are semiannual, on dates counted back from expiry";
+        "spread": Number(Q::YIELD), Is(0.0), "The floating leg's spread over the 6-month Treasury yield";
+        "current_rate": Number(Q::YIELD), Else("`ust_6m` at the valuation date"), "The floating yield that has already been set for the current payment period";
     };
 };
 

@@ -17,23 +17,23 @@ const VOLATILITY: Spec = Spec::Number(Quantity::rate(0.001, 0.99));
 const CORRELATION: Spec = Spec::Number(Quantity::between(-1.0, 1.0));
 
 pub(super) const KEYS: Spec = keys! {
-    # "Future hedging", "[The strategy](hedging.md) covers every contract, unless it names products, plans or riders.";
-    "delta rho": Number(Q::SHARE), Is(0.0), "The share of that Greek which is hedged";
-    "volatility": Either(&[VOLATILITY, Named(&VOLATILITY)]), Required, "The yearly volatility at which the hedge is valued: one for all stock indices, or one for each index. The Academy's bond indices have their own unless you name them";
-    "error": Number(Q::rate(0.05, 1.0)), Else("required to hedge"), "The error factor, E, of VM-21 and C-3 Phase II";
-    "effectiveness": Number(Q::rate(0.0, 0.7)), Else("1 less `error`, and at most 0.7"), "The effectiveness factor, E, of AG 43";
-    "target": Words(&[("rider_fees", false), ("all_fees", true)]), First, "The fees that come off the guarantees' claims";
+    # "Future hedging", "[The hedging strategy](hedging.md) covers every contract, unless it names products, plans or riders.";
+    "delta rho": Number(Q::SHARE), Is(0.0), "The share of the guarantees' delta that is hedged with futures, or of their rho that is hedged with swaps";
+    "volatility": Either(&[VOLATILITY, Named(&VOLATILITY)]), Required, "The annual volatility at which the hedged guarantees are valued: one number for all equity indices, or one for each index by name. The Academy's bond indices keep built-in volatilities unless you name them";
+    "error": Number(Q::rate(0.05, 1.0)), Else("required to hedge"), "The error factor E of VM-21 and C-3 Phase II. The result is best efforts + E x max(0, adjusted - best efforts)";
+    "effectiveness": Number(Q::rate(0.0, 0.7)), Else("1 less `error`, and at most 0.7"), "The effectiveness factor E of AG 43. The result is E x best efforts + (1 - E) x adjusted";
+    "target": Words(&[("rider_fees", false), ("all_fees", true)]), First, "The fees that are netted against guarantee claims in the hedge target. `rider_fees` nets only the rider fees, and `all_fees` also nets the M&E charges and contract fees";
     ..: super::products::CHOICE;
-    "futures": List(&Text), Else("every index that is not mapped"), "The indices that have futures";
-    "mapping": Named(&Named(&Number(Q::between(-5.0, 5.0)))), Else("none"), "For each other index, the dollars of each future that stand for a dollar of it. An empty table leaves it unhedged";
-    "rebalance_every": super::FREQUENCY, First, "How often the positions are set again, counting from the valuation date";
-    "futures_cost": Number(Q::rate(0.0, 0.009)), Is(0.0), "The cost of each dollar of futures that is bought or sold";
-    "swap_cost": Number(Q::rate(0.0, 0.004)), Is(0.0), "What a swap that is traded costs, as a yearly rate over its term";
-    "cash_rate": Text, Else("`ust_1y`"), "The yield that a future's price is taken to carry: `ust_3m`, `ust_6m` or `ust_1y`";
-    "correlations": Either(&[CORRELATION, Named(&Named(&CORRELATION))]), Else("the Academy's; required for other indices"), "One for every pair of indices, or pairs such as `us.int = 0.6`";
-    "sample": Whole(1, 10_000), Is(96.0), "About how many contracts the hedge is fitted on";
-    "paths": Whole(256, 100_000), Else("2,048, or up to 16,384 for a small sample"), "The paths that it is fitted on";
-    "seed": Whole(0, u32::MAX), Is(0.0), "The seed of every risk-neutral path";
+    "futures": List(&Text), Else("every index that is not in `mapping`"), "The indices on which futures are traded";
+    "mapping": Named(&Named(&Number(Q::between(-5.0, 5.0)))), Else("none"), "For each index that has no futures, the dollars of each future that hedge one dollar of it, as in `{ aggr = { us = 0.5, small = 0.45 } }`. An empty table leaves that index unhedged";
+    "rebalance_every": super::FREQUENCY, First, "How often the hedge positions are rebalanced, counting from the valuation date";
+    "futures_cost": Number(Q::rate(0.0, 0.009)), Is(0.0), "The trading cost per dollar of futures bought or sold";
+    "swap_cost": Number(Q::rate(0.0, 0.004)), Is(0.0), "The trading cost of a swap, as an annual rate on the notional traded, over the swap's term";
+    "cash_rate": Text, Else("`ust_1y`"), "The Treasury yield at which futures are financed: `ust_3m`, `ust_6m` or `ust_1y`. A future earns its index's total return less this yield";
+    "correlations": Either(&[CORRELATION, Named(&Named(&CORRELATION))]), Else("the Academy's; required for other indices"), "The correlations of the indices in the risk-neutral model: one number for every pair, or a value for each pair, as in `us.int = 0.6`";
+    "sample": Whole(1, 10_000), Is(96.0), "The approximate number of contracts that are sampled to fit the Greeks";
+    "paths": Whole(256, 100_000), Else("2,048, or up to 16,384 for a small sample"), "The number of risk-neutral paths on which the Greeks are fitted";
+    "seed": Whole(0, u32::MAX), Is(0.0), "The random number seed of the risk-neutral paths";
 };
 
 /// A table's entries, each by its index.

@@ -41,21 +41,21 @@ use products::Catalog;
 
 /// The keys at the top of a valuation file that are for variable annuities.
 pub(crate) const KEYS: Spec = keys! {
-    "inforce": inforce::KEYS, Else("required for variable annuities"), "The contracts" => Inforce;
-    "funds": Named(&Either(&[funds::VARIABLE, funds::FIXED])), Else("for variable annuities, required without `fund_map` or `index_linked`"), "The funds" => Products;
-    "fund_map": crate::table::TableFile::PATH_OR_KEYS, Else("none"), "A table with a row for each further fund" => Products;
-    "plans": Named(&products::PLAN), Else("none"), "The base contracts" => Products;
+    "inforce": inforce::KEYS, Else("required for variable annuities"), "The in-force file of the variable annuities" => Inforce;
+    "funds": Named(&Either(&[funds::VARIABLE, funds::FIXED])), Else("for variable annuities, required without `fund_map` or `index_linked`"), "The separate account funds and fixed accounts that the contracts hold" => Products;
+    "fund_map": crate::table::TableFile::PATH_OR_KEYS, Else("none"), "A fund mapping table, with one row for each fund that is not listed under `funds`" => Products;
+    "plans": Named(&products::PLAN), Else("none"), "The base contracts, without their riders. Each contract names its plan in the in-force column `plan`" => Products;
     "death_riders": Named(&products::DEATH_RIDER), Else("none"), "The GMDBs that a contract may have" => Products;
-    "living_riders": Named(&products::LIVING_RIDER), Else("none"), "The living benefits that a contract may have" => Products;
-    "products": Named(&products::KEYS), Else("for variable annuities, required without `plans`"), "Plans that each have their riders" => Products;
-    "index_linked": index_linked::KEYS, Else("none"), "The index segments of RILAs" => Assumptions;
+    "living_riders": Named(&products::LIVING_RIDER), Else("none"), "The living benefit riders (GMAB, GMIB, GMWB or GLWB) that a contract may have" => Products;
+    "products": Named(&products::KEYS), Else("for variable annuities, required without `plans`"), "The products, each of which is a base contract together with its riders. Each contract names its product in the in-force column `product`" => Products;
+    "index_linked": index_linked::KEYS, Else("none"), "The index segments and crediting strategies of registered index-linked annuities (RILAs)" => Assumptions;
     "assumptions": assumptions::KEYS, Else("each product's own"), "The company's assumptions for variable annuities" => Assumptions;
-    "earned_spread": Number(Q::YIELD), Is(0.0), "For variable annuities, what the general account earns, or pays, over the one-year Treasury yield" => Assumptions;
-    "general_account": crate::assets::BACKING, Else("`earned_spread`"), "The assets behind the variable annuities" => Assumptions;
-    "reinsurance": List(&reinsurance::KEYS), Else("none"), "The treaties" => Products;
+    "earned_spread": Number(Q::YIELD), Is(0.0), "For variable annuities, the spread over the one-year Treasury yield at which the general account both earns and borrows" => Assumptions;
+    "general_account": crate::assets::BACKING, Else("no assets are projected, and `earned_spread` applies"), "The general account assets that back the variable annuities, projected holding by holding" => Assumptions;
+    "reinsurance": List(&reinsurance::KEYS), Else("none"), "The reinsurance treaties on the variable annuities" => Products;
     "hedges": List(&hedges::KEYS), Else("none"), "The hedges held at the valuation date" => Inforce;
-    "hedging": hedging::KEYS, Else("none"), "The strategy for future hedging, and the model for `c3 greeks`" => Assumptions;
-    "year_end": year_end::KEYS, Else("none"), "The totals at 31 December, for a filing that is projected from an earlier extract" => Inforce;
+    "hedging": hedging::KEYS, Else("none"), "The future hedging strategy, and the risk-neutral model that `c3 greeks` uses" => Assumptions;
+    "year_end": year_end::KEYS, Else("none"), "The block's totals at 31 December, for a year-end filing that is projected from an earlier in-force extract" => Inforce;
     ..: rules::KEYS;
 };
 

@@ -16,7 +16,7 @@ use crate::limits;
 use crate::rates::{COLUMN, Points};
 
 const OWN_ASSUMPTIONS: Spec = keys! {
-    "assumptions": assumptions::KEYS, Else("the general ones"), "Its own assumptions" => Assumptions;
+    "assumptions": assumptions::KEYS, Else("those in `[assumptions]`"), "Assumptions for the contracts that have this product, plan or rider. Each key given here replaces the whole of the same key in `[assumptions]`" => Assumptions;
 };
 
 const BASES: [(&str, ChargeBasis); 3] = [
@@ -27,44 +27,44 @@ const BASES: [(&str, ChargeBasis); 3] = [
 
 pub(super) const PLAN: Spec = keys! {
     # "A plan", "A plan is the base contract, without its riders. [Contract features](features.md) says how these keys work.";
-    "maturity_age": Whole(1, limits::AGE), Else("required where `maturity_date` is blank"), "The age at which the contract ends. Benefits for life have none";
-    "segment": Text, Word("all"), "Its model segment";
-    "me_charge": Term(Q::FEE, Year), Is(0.0), "The mortality and expense charge on the separate account";
-    "me_every": FREQUENCY, First, "How often that is taken, counted from issue";
-    "contract_fee": Term(Q::AMOUNT, Year), Is(0.0), "An amount taken on each anniversary";
-    "contract_fee_waived_from": Number(Q::AMOUNT), Else("never"), "The account value from which it is waived";
-    "premium_years": Whole(0, limits::AGE), Else("no limit"), "The last policy year of `annual_premium`";
-    "target_weights": Named(&Number(Q::SHARE)), Else("the opening weights"), "Weights by fund, adding up to 1";
-    "rebalance_every": FREQUENCY, Else("never"), "How often the funds return to those weights";
-    "surrender_charges": Either(&[List(&Number(Q::SMALL_SHARE)), COLUMN]), Else("none"), "The rates for policy years 1, 2, and so on. There is no charge afterward";
-    "surrender_charge_on": Words(&BASES), First, "What they are a share of. With `each_premium`, the years run from the date of each premium";
-    "free_withdrawal": Number(Q::SHARE), Is(0.0), "The share of that basis which is free of charge";
+    "maturity_age": Whole(1, limits::AGE), Else("required where `maturity_date` is blank"), "The attained age at which the contract matures. A contract with a lifetime benefit, such as a GLWB, does not mature";
+    "segment": Text, Word("all"), "The model segment of the plan's contracts. The in-force column `segment` overrides it";
+    "me_charge": Term(Q::FEE, Year), Is(0.0), "The annual mortality and expense (M&E) charge, as a rate on the separate account value";
+    "me_every": FREQUENCY, First, "How often the M&E charge is deducted, counting from issue";
+    "contract_fee": Term(Q::AMOUNT, Year), Is(0.0), "The contract fee in dollars, deducted on each anniversary";
+    "contract_fee_waived_from": Number(Q::AMOUNT), Else("never"), "The account value at or above which the contract fee is waived";
+    "premium_years": Whole(0, limits::AGE), Else("no limit"), "The last policy year in which the in-force column `annual_premium` is paid";
+    "target_weights": Named(&Number(Q::SHARE)), Else("each contract's allocation at the valuation date"), "The target allocation by fund, adding up to 1. Future premiums and rebalancing follow it";
+    "rebalance_every": FREQUENCY, Else("never"), "How often the account value is rebalanced to `target_weights`";
+    "surrender_charges": Either(&[List(&Number(Q::SMALL_SHARE)), COLUMN]), Else("none"), "The surrender charge rates for policy years 1, 2, and so on, as in `[0.07, 0.06, 0.05]`. There is no charge after the last";
+    "surrender_charge_on": Words(&BASES), First, "What the surrender charge rates apply to: total premiums, the account value, or each premium separately. With `each_premium`, each premium's schedule starts on the date that it was paid";
+    "free_withdrawal": Number(Q::SHARE), Is(0.0), "The free withdrawal amount, as a share of the premium or account value on which surrender charges are based. With 0.1, a full surrender is charged on the other 90%";
     ..: OWN_ASSUMPTIONS;
 };
 
 pub(super) const KEYS: Spec = keys! {
-    # "A product", "A product is a plan with its riders, for an in-force file that has one column, `product`, to name them all.";
+    # "A product", "A product is a plan together with its riders. Use products when the in-force file identifies both in one column, `product`.";
     ..: PLAN;
-    "death_benefit": DEATH_BENEFIT, Else("none"), "The GMDB. `{}` is a level guarantee with no fee";
-    "living_benefit": LIVING_BENEFIT, Else("none"), "The GMAB, GMIB, GMWB or GLWB, or a payout annuity's floor";
+    "death_benefit": DEATH_BENEFIT, Else("none"), "The product's GMDB. An empty table, `{}`, is a GMDB with no roll-up, step-up or fee";
+    "living_benefit": LIVING_BENEFIT, Else("none"), "The product's GMAB, GMIB, GMWB or GLWB, or a payout annuity's guaranteed floor";
 };
 
 pub(super) const DEATH_RIDER: Spec = keys! {
-    # "A death rider", "A contract names it in the column `death_rider`.";
+    # "A death rider", "A death rider is a GMDB. A contract names its death rider in the in-force column `death_rider`.";
     ..: DEATH_BENEFIT;
     ..: OWN_ASSUMPTIONS;
 };
 
 pub(super) const LIVING_RIDER: Spec = keys! {
-    # "A living rider", "A contract names it in the column `living_rider`.";
+    # "A living rider", "A living rider is a GMAB, GMIB, GMWB or GLWB, or a payout annuity's floor. A contract names its living rider in the in-force column `living_rider`.";
     ..: LIVING_BENEFIT;
     ..: OWN_ASSUMPTIONS;
 };
 
 /// The keys that [`Catalog::chosen`] reads.
 pub(super) const CHOICE: Spec = keys! {
-    "products": List(&Text), Else("see above"), "The products that it is for";
-    "plans death_riders living_riders": List(&Text), Else("see above"), "It is also for the contracts that match every one of these lists that is given";
+    "products": List(&Text), Else("with no list at all, a treaty or a hedging strategy covers every contract"), "The names of the products whose contracts are covered";
+    "plans death_riders living_riders": List(&Text), Else("with no list at all, a treaty or a hedging strategy covers every contract"), "The names of the plans or riders whose contracts are covered, in addition to any `products`. If several of these lists are given, a contract must match all of them";
 };
 
 /// The keys that hold plans and riders, and the in-force columns that name them.

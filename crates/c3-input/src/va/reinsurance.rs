@@ -15,14 +15,14 @@ enum Kind {
 
 pub(super) const KEYS: Spec = keys! {
     # "A treaty", "[Reinsurance](reinsurance-and-hedges.md#reinsurance) acts on the block's cash flows. A treaty covers every contract, unless it names products, plans or riders.";
-    "kind": Words(&[("guarantees", Kind::Guarantees), ("coinsurance", Kind::Coinsurance), ("modified_coinsurance", Kind::Modified)]), Required, "Whether it cedes a share of the claims, of the whole contract, or of the contract without its assets";
-    "share": Number(Q::SHARE), Required, "The share ceded. A product's claims can be ceded at most once over";
+    "kind": Words(&[("guarantees", Kind::Guarantees), ("coinsurance", Kind::Coinsurance), ("modified_coinsurance", Kind::Modified)]), Required, "The kind of treaty. `guarantees` cedes a share of the guarantee claims only. `coinsurance` cedes a share of the whole contract. `modified_coinsurance` does the same, but the company keeps the assets and holds the reserve for them";
+    "share": Number(Q::SHARE), Required, "The quota share that is ceded. All the treaties together cannot cede more than 100% of a product's claims";
     ..: super::products::CHOICE;
-    "premium_on_account": Number(Q::FEE), Is(0.0), "A yearly premium on the ceded share of the account value at the start of each month";
-    "premium_of_fees": Number(Q::SHARE), Is(0.0), "A premium as a part of the ceded share of all fees";
-    "annual_claim_cap": Number(Q::AMOUNT), Else("none"), "The most that the reinsurer pays in a projection year";
+    "premium_on_account": Number(Q::FEE), Is(0.0), "The reinsurance premium as an annual rate on the ceded share of the account value, measured at the start of each month";
+    "premium_of_fees": Number(Q::SHARE), Is(0.0), "The reinsurance premium as a fraction of the ceded share of all fees. With `share = 0.5`, a value of 0.4 pays the reinsurer 20% of the fees";
+    "annual_claim_cap": Number(Q::AMOUNT), Else("none"), "The most that the reinsurer pays under the treaty in a projection year, in dollars";
     ("kind" = "guarantees"): keys! {
-        "benefits": List(&Words(&[("death", false), ("living", true)])), Else("both"), "The benefits covered";
+        "benefits": List(&Words(&[("death", false), ("living", true)])), Else("both"), "The guarantees that the treaty covers: GMDBs (`death`), living benefits (`living`) or both";
     };
 };
 

@@ -16,35 +16,35 @@ const REDUCTIONS: [(&str, Reduction); 3] = [
 ];
 
 const RIDER: Spec = keys! {
-    # "Either rider", "[Contract features](features.md#how-a-rider-grows) gives the order in which these act.";
-    "fee": Term(Q::FEE, Year), Is(0.0), "The rider's fee";
-    "fee_on": Words(&[("guarantee", FeeBasis::Guarantee), ("account", FeeBasis::Account)]), First, "What the fee is a share of";
-    "fee_every": FREQUENCY, First, "How often it is taken";
-    "rollup": Term(Q::GROWTH, Age), Is(0.0), "The growth of the roll-up base on each anniversary. The age is that at issue";
-    "rollup_years": Whole(0, YEARS), Else("no limit"), "The last policy year with that growth";
-    "rollup_cap": Number(Q::MULTIPLE), Else("none"), "The most that the roll-up base grows to, as a multiple of premium";
-    "ratchet": Either(&[Flag, Words(&[("quarterly", Ratchet::Quarterly), ("highest_quarter", Ratchet::HighestQuarter)])]), No, "Whether the base steps up to the account. `true` is on each anniversary";
-    "stacked": Flag, No, "Whether the roll-up grows on top of the ratchet";
+    # "Either rider", "These keys apply to both GMDBs and living benefits. A rider has two benefit bases: a level or step-up base, and a roll-up base. Its guaranteed amount is the greater of the two. [Contract features](features.md#how-a-rider-grows) gives the order in which they grow.";
+    "fee": Term(Q::FEE, Year), Is(0.0), "The annual rider fee, as a rate on the amount that `fee_on` names";
+    "fee_on": Words(&[("guarantee", FeeBasis::Guarantee), ("account", FeeBasis::Account)]), First, "Whether the rider fee is charged on the benefit base (`guarantee`) or on the account value (`account`)";
+    "fee_every": FREQUENCY, First, "How often the rider fee is deducted";
+    "rollup": Term(Q::GROWTH, Age), Is(0.0), "The annual roll-up rate, compounded on each anniversary. Rates by age are looked up by issue age";
+    "rollup_years": Whole(0, YEARS), Else("no limit"), "The last policy year in which the roll-up is credited";
+    "rollup_cap": Number(Q::MULTIPLE), Else("none"), "The cap on the roll-up base, as a multiple of premium. 2 is 200% of premium";
+    "ratchet": Either(&[Flag, Words(&[("quarterly", Ratchet::Quarterly), ("highest_quarter", Ratchet::HighestQuarter)])]), No, "Whether the benefit base steps up to the account value. `true` steps up on each anniversary, and `quarterly` at the end of each policy quarter. `highest_quarter` steps up on each anniversary to the highest of that year's four quarter-end values";
+    "stacked": Flag, No, "Whether a step-up also raises the roll-up base, so that later roll-ups compound on the stepped-up amount. Otherwise the two bases grow separately, and the greater applies";
     "bonus": keys! {
-        "rate": Number(Q::GROWTH), Required, "The yearly share of the bonus base";
-        "years": Whole(1, YEARS), Required, "The length of the bonus period";
-        "restarts_to_age": Whole(0, AGE), Else("never"), "The last age at which a step-up restarts the period";
-    }, Else("none"), "Simple interest on the base";
-    "growth_stops_at_age": Whole(0, AGE), Else("never"), "The attained age from which nothing grows";
-    "withdrawals": Words(&REDUCTIONS), First, "How withdrawals reduce the guarantee";
-    "withdrawal_limit": Number(Q::SHARE), Else("the roll-up rate"), "The limit of `dollar_to_limit`, as a yearly share of the guarantee";
-    "reduces_on_anniversary": Flag, No, "Whether the reductions wait for the anniversary";
+        "rate": Number(Q::GROWTH), Required, "The annual bonus, as a share of the bonus base. The bonus base starts from the in-force column `death_bonus_base` or `living_bonus_base`, or else from the benefit base";
+        "years": Whole(1, YEARS), Required, "The length of the bonus period, in policy years";
+        "restarts_to_age": Whole(0, AGE), Else("never"), "The last attained age at which a step-up restarts the bonus period";
+    }, Else("none"), "A simple-interest bonus, added to the benefit base on each anniversary of the bonus period";
+    "growth_stops_at_age": Whole(0, AGE), Else("never"), "The attained age at which roll-ups, step-ups and bonuses stop";
+    "withdrawals": Words(&REDUCTIONS), First, "How withdrawals reduce the benefit base: in proportion to the account value (`pro_rata`), dollar for dollar (`dollar`), or dollar for dollar up to `withdrawal_limit` and pro rata beyond it (`dollar_to_limit`)";
+    "withdrawal_limit": Number(Q::SHARE), Else("the roll-up rate"), "With `withdrawals = \"dollar_to_limit\"`, the annual limit on dollar-for-dollar withdrawals, as a share of the benefit base";
+    "reduces_on_anniversary": Flag, No, "Whether withdrawals reduce the benefit base only on the next anniversary. Otherwise they reduce it at once";
 };
 
 pub(super) const DEATH_BENEFIT: Spec = keys! {
-    # "A death benefit", "A [GMDB](features.md#death-benefits) pays the guarantee's excess over the account.";
+    # "A death benefit", "On death, a [GMDB](features.md#death-benefits) costs the insurer the excess of the guaranteed amount over the account value.";
     ..: RIDER;
-    "ends_with_account": Flag, No, "Whether it ends when the account is empty";
-    "premium_floor": Flag, No, "Whether it is at least the premiums paid, whatever has been withdrawn";
+    "ends_with_account": Flag, No, "Whether the GMDB terminates when the account value reaches 0";
+    "premium_floor": Flag, No, "Whether the GMDB is at least the total premiums paid, with no reduction for withdrawals";
     "earnings": keys! {
-        "share": Term(Q::SHARE, Age), Required, "The share of the earnings. The age is that at issue";
-        "cap": Number(Q::MULTIPLE), Else("none"), "The most earnings that count, as a multiple of net premium";
-    }, Else("none"), "An earnings enhancement, paid on top";
+        "share": Term(Q::SHARE, Age), Required, "The share of the contract's earnings that is paid on death, by issue age. Earnings are the account value less the premiums, which withdrawals reduce pro rata";
+        "cap": Number(Q::MULTIPLE), Else("none"), "The cap on the earnings that count, as a multiple of the premiums after their pro rata reduction for withdrawals";
+    }, Else("none"), "An earnings enhancement benefit, paid on death in addition to the GMDB";
 };
 
 type ReadBenefit = fn(&Section<'_>, &TermReader) -> Option<Benefit>;
@@ -59,35 +59,35 @@ const KINDS: [(&str, ReadBenefit); 4] = [
 const AT_MATURITY: Spec = Spec::Words(&[("maturity", Wait::Maturity)]);
 
 pub(super) const LIVING_BENEFIT: Spec = keys! {
-    # "A living benefit", "A product has at most one.";
+    # "A living benefit", "A product has at most one living benefit.";
     ..: RIDER;
-    "kind": Words(&KINDS), Required, "A GMAB, a GMIB, a GMWB or GLWB, or a variable immediate annuity";
+    "kind": Words(&KINDS), Required, "The kind of living benefit: `accumulation` is a GMAB, `income` is a GMIB, `withdrawal` is a GMWB or GLWB, and `payout` is a variable immediate annuity";
     ("kind" = "accumulation"): keys! {
-        "term_years": Either(&[Whole(1, YEARS), AT_MATURITY]), Required, "The years from issue after which the account is made up to the guarantee";
-        "renews": Flag, No, "Whether a new term then starts";
+        "term_years": Either(&[Whole(1, YEARS), AT_MATURITY]), Required, "The GMAB's term in years from issue, or `maturity` for a term that ends when the contract matures. At the end of the term, the account value is topped up to the guaranteed amount";
+        "renews": Flag, No, "Whether the GMAB renews at the end of each term, with its benefit base reset to the account value";
     };
     ("kind" = "income"): keys! {
-        "waiting_years": Either(&[Whole(0, YEARS), AT_MATURITY]), Required, "The years from issue after which it can first be taken";
-        "payout_rates": Term(Q::SHARE, Age), Else("required without `payout_interest`"), "The yearly income for each dollar of guarantee";
-        "payout_interest": Number(Q::YIELD), Else("none"), "The interest rate at which that income is priced";
-        "certain_years": Whole(0, YEARS), Is(0.0), "The number of yearly payments that are certain";
-        "last_exercise_age": Whole(1, AGE), Else("until maturity"), "The age at the last anniversary on which it can be taken. The rider and its fee end there";
+        "waiting_years": Either(&[Whole(0, YEARS), AT_MATURITY]), Required, "The GMIB's waiting period in years from issue, or `maturity` if it can be exercised only when the contract matures";
+        "payout_rates": Term(Q::SHARE, Age), Else("required without `payout_interest`"), "The GMIB's guaranteed annual income per dollar of benefit base, by age at annuitization";
+        "payout_interest": Number(Q::YIELD), Else("none"), "The interest rate from which the GMIB's guaranteed payout rates are computed on `annuity_table`, in place of `payout_rates`";
+        "certain_years": Whole(0, YEARS), Is(0.0), "The certain period of the GMIB's life annuity, in years";
+        "last_exercise_age": Whole(1, AGE), Else("until maturity"), "The attained age on the last anniversary on which the GMIB can be exercised. The rider and its fee end on that anniversary";
     };
     ("kind" = "withdrawal"): keys! {
-        "lifetime": Flag, Required, "Whether withdrawals go on for life, and not only until the balance is paid";
-        "withdrawal_rates": Term(Q::SMALL_SHARE, Age), Required, "The yearly share of the guarantee. The age is that at the first withdrawal";
-        "withdrawal_every": FREQUENCY, First, "How often it is taken";
-        "withdrawals_reduce_base": Flag, No, "Whether withdrawals within the allowance come off the base";
-        "pays_when_empty": Flag, No, "Whether payments start as soon as the account is empty";
+        "lifetime": Flag, Required, "`true` for a GLWB, whose withdrawals continue for life. `false` for a GMWB, whose withdrawals stop once its remaining balance has been paid";
+        "withdrawal_rates": Term(Q::SMALL_SHARE, Age), Required, "The guaranteed annual withdrawal as a share of the benefit base, by age at the first withdrawal, as in `{ 55 = 0.04, 65 = 0.05 }`";
+        "withdrawal_every": FREQUENCY, First, "How often the guaranteed withdrawals are taken";
+        "withdrawals_reduce_base": Flag, No, "Whether withdrawals within the guaranteed annual amount reduce the benefit base dollar for dollar. They do not reduce the guaranteed annual amount";
+        "pays_when_empty": Flag, No, "Whether the guaranteed payments start as soon as the account value reaches 0, even before the withdrawal start age";
         "late_floor": keys! {
-            "multiple": Number(Q::MULTIPLE), Required, "The floor, as a multiple of premium";
-            "years": Whole(1, YEARS), Required, "The anniversary before which it does not apply";
-            "age": Whole(0, AGE), Is(0.0), "The age before which it does not apply";
-        }, Else("none"), "A floor under the base of those who have not yet withdrawn";
+            "multiple": Number(Q::MULTIPLE), Required, "The minimum benefit base, as a multiple of premium";
+            "years": Whole(1, YEARS), Required, "The anniversary on which the minimum benefit base applies, unless `age` is reached later";
+            "age": Whole(0, AGE), Is(0.0), "The attained age at which the minimum benefit base applies, unless anniversary `years` comes later";
+        }, Else("none"), "A minimum benefit base for contracts that have not yet taken a withdrawal, such as 200% of premium after 10 years";
     };
     ("kind" = "payout"): keys! {
-        "assumed_rate": Number(Q::GROWTH), Required, "The assumed investment return";
-        "valuation_rate": Number(Q::GROWTH), Required, "The interest rate of the working reserve";
+        "assumed_rate": Number(Q::GROWTH), Required, "The assumed investment return (AIR) of the variable immediate annuity";
+        "valuation_rate": Number(Q::GROWTH), Required, "The valuation interest rate of the annuity's working reserve, which takes the place of a cash surrender value";
     };
 };
 

@@ -22,117 +22,117 @@ use crate::keys::{Item, Section, Spec, keys};
 use crate::month_of;
 
 pub(super) const KEYS: Spec = keys! {
-    "ag43": AG43, Else("prescribed"), "The terms of AG 43";
-    "c3p2": C3P2, Else("prescribed"), "The terms of C-3 Phase II";
-    "vm21": VM21, Else("prescribed"), "The terms of VM-21 and its C-3 charge";
+    "ag43": AG43, Else("prescribed"), "The AG 43 settings: the standard scenario, amounts that the company supplies, and overrides of prescribed figures";
+    "c3p2": C3P2, Else("prescribed"), "The C-3 Phase II settings: the standard scenario, amounts that the company supplies, and overrides of prescribed figures";
+    "vm21": VM21, Else("prescribed"), "The settings of VM-21 and its C-3 charge: the standard projection, amounts that the company supplies, and overrides of prescribed figures";
     "tail": keys! {
-        "cte_levels": List(&Level), Else("none"), "CTE levels besides the prescribed ones";
-        "percentiles": List(&Level), Else("50, 90, 95 and 99"), "Percentiles";
-    }, Else("the defaults below"), "Further tail measures to report";
+        "cte_levels": List(&Level), Else("none"), "CTE levels to report in addition to the prescribed ones, as in `[80, 95]`";
+        "percentiles": List(&Level), Else("50, 90, 95 and 99"), "The percentiles of the scenario results to report";
+    }, Else("each key's own default"), "Extra CTE levels and percentiles to report";
     "allocation": keys! {
         "measure": Either(&[Words(&[("tail", false), ("guarantee", true)]), keys! {
-            "column": Text, Required, "The in-force column that holds the company's own measure";
-            "default": Steps(Q::SIGNED_AMOUNT, Age), Else("none"), "The measure where the cell is blank";
-        }]), First, "Each contract's risk measure";
-    }, Else("none"), "Whether to allocate the reserves to contracts. An empty table will do";
+            "column": Text, Required, "The in-force column that holds the company's own risk measure";
+            "default": Steps(Q::SIGNED_AMOUNT, Age), Else("none"), "The risk measure of a contract whose cell in `column` is blank";
+        }]), First, "The risk measure by which the reserve above cash surrender value is allocated. `tail` is the contract's contribution to the deficiency in the tail scenarios, `guarantee` is the greater of its guaranteed amounts, and `{ column = \"NAME\" }` is your own measure";
+    }, Else("none"), "Allocates the reserves to contracts, and writes `by_contract.csv`. An empty `[allocation]` section is enough to turn it on";
 };
 
 const ANY_RULE: Spec = keys! {
-    "cte_level": Level, Else("prescribed"), "The level of the CTE";
-    "revenue_share_factors": Steps(Q::SHARE, Year), Else("prescribed"), "The share of `expected_revenue_share` that counts in each projection year";
+    "cte_level": Level, Else("prescribed"), "Overrides the prescribed CTE level, which is 70 for the AG 43 and VM-21 reserves and 90 for C-3 Phase II";
+    "revenue_share_factors": Steps(Q::SHARE, Year), Else("prescribed"), "The share of non-guaranteed revenue sharing (`expected_revenue_share`) that counts in each projection year";
 };
 
 const TAX_RESERVE: Spec = keys! {
-    "tax_reserve": Either(&[Number(Q::AMOUNT), Words(&[("computed", TaxReserve::Computed)])]), Else("reported as missing"), "The reserve that is deducted for federal income tax";
-    "interest_rate_part": Number(Q::AMOUNT), Else("none"), "The part of the capital, after tax, that the company attributes to interest rate risk";
+    "tax_reserve": Either(&[Number(Q::AMOUNT), Words(&[("computed", TaxReserve::Computed)])]), Else("reported as missing"), "The tax reserve in dollars. `computed` takes the cash surrender value plus 92.81% of the statutory reserve's excess over it";
+    "interest_rate_part": Number(Q::AMOUNT), Else("none"), "The part of the C-3 amount that the company attributes to interest rate risk, in dollars after tax. The rest is market risk";
 };
 
 const RESERVES: Spec = keys! {
-    "alternative_reserve": Number(Q::AMOUNT), Else("none"), "The Alternative Methodology's reserve, for contracts that are not projected";
-    "voluntary_reserve": Number(Q::AMOUNT), Else("none"), "A further reserve that the company holds";
+    "alternative_reserve": Number(Q::AMOUNT), Else("none"), "The reserve under the Alternative Methodology, for contracts that are not projected. You compute it elsewhere, and it is added to the reserve";
+    "voluntary_reserve": Number(Q::AMOUNT), Else("none"), "A voluntary reserve in dollars, which is added to the computed reserve";
 };
 
 const BLEND: Spec = keys! {
-    "best_efforts": Number(Q::AMOUNT), Required, "The company's result with future hedge trades";
-    "error": Number(Q::rate(0.05, 1.0)), Required, "The error factor, E";
+    "best_efforts": Number(Q::AMOUNT), Required, "The CTE amount (best efforts) from the company's own model, which includes future hedge trades";
+    "error": Number(Q::rate(0.05, 1.0)), Required, "The error factor E. The result is best efforts + E x max(0, adjusted - best efforts)";
 };
 
 const PRIOR_WEIGHT: Spec = keys! {
-    "prior_weight": Number(Q::SHARE), Is(0.4), "The weight of last year's ratio";
+    "prior_weight": Number(Q::SHARE), Is(0.4), "The weight of last year's ratio in the smoothing. This year's ratio has the rest";
 };
 
 pub(crate) const PHASE_IN: Spec = keys! {
-    # "A phase-in", "The difference between two bases is recognized evenly.";
-    "difference": Number(Q::SIGNED_AMOUNT), Required, "The amount on the new basis less that on the old, at the start";
-    "first_year": Whole(2020, 2200), Required, "The first year of the new basis";
-    "months": Whole(1, 84), Is(36.0), "The length of the phase-in";
+    # "A phase-in", "A phase-in recognizes the effect of a change of basis evenly over time. The part of `difference` that has not yet been recognized is subtracted from the result.";
+    "difference": Number(Q::SIGNED_AMOUNT), Required, "The amount on the new basis less the amount on the old basis, in dollars at the start of the phase-in";
+    "first_year": Whole(2020, 2200), Required, "The first calendar year on the new basis. The phase-in starts on 1 January of that year";
+    "months": Whole(1, 84), Is(36.0), "The length of the phase-in, in months";
 };
 
 const AG43: Spec = keys! {
     # "The AG 43 section", "[AG 43](filed-figures.md#ag-43) gives the steps to the reserve.";
-    "standard_scenario": standard::AG43_SCENARIO, Else("reported as missing"), "Runs the standard scenario";
+    "standard_scenario": standard::AG43_SCENARIO, Else("reported as missing"), "Runs the AG 43 standard scenario. Without this section, the results list the standard scenario as missing";
     ..: RESERVES;
     ..: ANY_RULE;
-    "revenue_share_cap": Number(Q::SHARE), Else("prescribed"), "The most that counts from year 6, as a yearly share of the separate account";
+    "revenue_share_cap": Number(Q::SHARE), Else("prescribed"), "The cap on the non-guaranteed revenue sharing that counts from projection year 6 on, as an annual rate on the separate account value";
     "hedging": keys! {
-        "best_efforts": Number(Q::AMOUNT), Required, "The company's result with future hedge trades";
-        "effectiveness": Number(Q::rate(0.0, 0.7)), Required, "The effectiveness factor, E";
-    }, Else("none"), "A result with future hedging, to blend with ours";
+        "best_efforts": Number(Q::AMOUNT), Required, "The CTE amount (best efforts) from the company's own model, which includes future hedge trades";
+        "effectiveness": Number(Q::rate(0.0, 0.7)), Required, "The effectiveness factor E. The result is E x best efforts + (1 - E) x adjusted";
+    }, Else("none"), "A best-efforts result from the company's own hedging model, to blend with the adjusted result of this run";
     "gross": keys! {
-        "best_efforts alternative_reserve voluntary_reserve": Number(Q::AMOUNT), Else("estimated, with a warning"), "That amount before reinsurance";
-    }, Else("none"), "The stated amounts before reinsurance";
+        "best_efforts alternative_reserve voluntary_reserve": Number(Q::AMOUNT), Else("estimated, with a warning"), "The value before reinsurance of this rule set's key of the same name";
+    }, Else("none"), "The amounts that you supply in this section, restated before reinsurance";
 };
 
 const C3P2: Spec = keys! {
     # "The C-3 Phase II section", "[C-3 Phase II](filed-figures.md#c-3-phase-ii) gives the steps to the capital.";
-    "standard_scenario": standard::C3P2_SCENARIO, Else("reported as missing"), "Runs the standard scenario";
+    "standard_scenario": standard::C3P2_SCENARIO, Else("reported as missing"), "Runs the C-3 Phase II standard scenario. Without this section, the results list the standard scenario as missing";
     ..: TAX_RESERVE;
-    "alternative_requirement": Number(Q::AMOUNT), Else("none"), "The Alternative Method's amount, for contracts that are not projected";
-    "reported_reserve": Number(Q::AMOUNT), Else("the AG 43 reserve"), "The reserve to deduct, as for years before 2009";
+    "alternative_requirement": Number(Q::AMOUNT), Else("none"), "The total asset requirement under the Alternative Method, for contracts that are not projected. You compute it elsewhere, and it is added to the result";
+    "reported_reserve": Number(Q::AMOUNT), Else("the AG 43 reserve"), "The statutory reserve to subtract from the total asset requirement, in place of the computed AG 43 reserve, as for years before 2009";
     ..: ANY_RULE;
     "smoothing": keys! {
         "prior_requirement": Number(Q::AMOUNT), Required, "Last year's total asset requirement, less its interest rate part";
-        "prior_cash_value": Number(Q::between(0.01, 1e15)), Required, "Last year's cash value";
+        "prior_cash_value": Number(Q::between(0.01, 1e15)), Required, "Last year's total cash surrender value";
         ..: PRIOR_WEIGHT;
-    }, Else("none"), "Smooths the requirement";
+    }, Else("none"), "Smooths the total asset requirement, by averaging this year's and last year's ratios of the requirement to cash surrender value";
     "hedging": keys! {
         ..: BLEND;
-        "adjusted": Number(Q::AMOUNT), Else("our CTE"), "The company's adjusted result";
-    }, Else("none"), "A result with future hedging, to blend with ours";
+        "adjusted": Number(Q::AMOUNT), Else("this run's CTE"), "The CTE amount (adjusted) from the company's own model, in place of this run's";
+    }, Else("none"), "A best-efforts result from the company's own hedging model, to blend with the adjusted result of this run";
     "gross": keys! {
-        "best_efforts adjusted tax_reserve interest_rate_part alternative_requirement reported_reserve": Number(Q::AMOUNT), Else("estimated, with a warning"), "That amount before reinsurance";
-    }, Else("none"), "The stated amounts before reinsurance";
+        "best_efforts adjusted tax_reserve interest_rate_part alternative_requirement reported_reserve": Number(Q::AMOUNT), Else("estimated, with a warning"), "The value before reinsurance of this rule set's key of the same name";
+    }, Else("none"), "The amounts that you supply in this section, restated before reinsurance";
 };
 
 const VM21: Spec = keys! {
     # "The VM-21 section", "[VM-21](filed-figures.md#vm-21) gives the steps to the reserve and the capital.";
-    "standard_projection": standard::PROJECTION, Else("reported as missing"), "Runs the standard projection";
+    "standard_projection": standard::PROJECTION, Else("reported as missing"), "Runs VM-21's standard projection by the CTEPA method. Without this section, the results list the standard projection as missing";
     ..: TAX_RESERVE;
-    "admitted_share": Number(Q::SHARE), Else("with a tax reserve, this or the next is required"), "The admitted share of these contracts' deferred tax asset";
-    "non_admitted_tax_asset": Number(Q::AMOUNT), Else("from `admitted_share`"), "The amount of that asset which is not admitted";
-    "tax_method": Words(&[("macro", TaxMethod::Macro), ("specific", TaxMethod::Specific)]), First, "How the capital allows for tax";
-    "interest_maintenance_reserve": Number(Q::SIGNED_AMOUNT), Else("none"), "The amount allocated to the block, before tax";
+    "admitted_share": Number(Q::SHARE), Else("with `tax_reserve`, required without `non_admitted_tax_asset`"), "The share of these contracts' deferred tax asset that is admitted";
+    "non_admitted_tax_asset": Number(Q::AMOUNT), Else("from `admitted_share`"), "The non-admitted part of these contracts' deferred tax asset, in dollars";
+    "tax_method": Words(&[("macro", TaxMethod::Macro), ("specific", TaxMethod::Specific)]), First, "How the C-3 amount reflects federal income tax: by the macro tax adjustment (`macro`), or by specific tax recognition (`specific`), which projects tax in each scenario";
+    "interest_maintenance_reserve": Number(Q::SIGNED_AMOUNT), Else("none"), "The pre-tax interest maintenance reserve (IMR) allocated to these contracts, in dollars";
     ..: RESERVES;
-    "alternative_c3": Number(Q::SIGNED_AMOUNT), Else("none"), "The Alternative Methodology's capital";
-    "phase_in c3_phase_in": PHASE_IN, Else("none"), "The phase-in of the reserve, and that of the capital";
+    "alternative_c3": Number(Q::SIGNED_AMOUNT), Else("none"), "The C-3 amount under the Alternative Methodology, for contracts that are not projected. You compute it elsewhere, and it is added to the result";
+    "phase_in c3_phase_in": PHASE_IN, Else("none"), "The phase-in of a change of basis in the reserve (`phase_in`) or in the C-3 amount (`c3_phase_in`)";
     "edition": Words(&Edition::NAMED), Else("by the valuation date"), "The edition of the Valuation Manual";
     ..: ANY_RULE;
-    "buffer_level": Level, Else("prescribed"), "The lower CTE level of the buffer";
-    "capital_level": Level, Else("prescribed; unconfirmed for 2026"), "The CTE level of the capital";
-    "capital_scalar": Number(Q::SHARE), Else("prescribed; unconfirmed for 2026"), "The share of that CTE's excess which is capital";
+    "buffer_level": Level, Else("prescribed"), "The lower CTE level in the standard projection's buffer. The prescribed buffer is CTE 70 less CTE 65, both without the cash surrender value floor";
+    "capital_level": Level, Else("prescribed; unconfirmed for 2026"), "The CTE level from which the C-3 amount is computed, which is 98 unless you override it";
+    "capital_scalar": Number(Q::SHARE), Else("prescribed; unconfirmed for 2026"), "The scalar in the C-3 formula, applied to the excess of the CTE at `capital_level` over the reserve. It is 0.25 unless you override it";
     "smoothing": keys! {
-        "prior_c3": Number(Q::AMOUNT), Required, "Last year's capital";
-        "prior_reserve": Number(Q::between(0.01, 1e15)), Required, "Last year's reserve";
+        "prior_c3": Number(Q::AMOUNT), Required, "Last year's C-3 amount, after tax";
+        "prior_reserve": Number(Q::between(0.01, 1e15)), Required, "Last year's reserve, without voluntary reserves";
         ..: PRIOR_WEIGHT;
-    }, Else("none"), "Smooths the capital";
+    }, Else("none"), "Smooths the C-3 amount, by averaging this year's and last year's ratios of the C-3 amount to the reserve";
     "hedging": keys! {
         ..: BLEND;
-        "best_efforts_capital": Number(Q::AMOUNT), Required, "The company's result at the capital's CTE level";
-    }, Else("none"), "Results with future hedging, to blend with ours";
+        "best_efforts_capital": Number(Q::AMOUNT), Required, "The company's best-efforts result at the CTE level of the C-3 amount (`capital_level`)";
+    }, Else("none"), "Best-efforts results from the company's own hedging model, to blend with the adjusted results of this run";
     "gross": keys! {
-        "best_efforts best_efforts_capital alternative_reserve voluntary_reserve tax_reserve non_admitted_tax_asset interest_rate_part": Number(Q::AMOUNT), Else("estimated, with a warning"), "That amount before reinsurance";
-        "alternative_c3 phase_in c3_phase_in": Number(Q::SIGNED_AMOUNT), Else("estimated, with a warning"), "That amount, or that phase-in's difference, before reinsurance";
-    }, Else("none"), "The stated amounts before reinsurance";
+        "best_efforts best_efforts_capital alternative_reserve voluntary_reserve tax_reserve non_admitted_tax_asset interest_rate_part": Number(Q::AMOUNT), Else("estimated, with a warning"), "The value before reinsurance of this rule set's key of the same name";
+        "alternative_c3 phase_in c3_phase_in": Number(Q::SIGNED_AMOUNT), Else("estimated, with a warning"), "The value before reinsurance of the `[vm21]` key of the same name. For a phase-in, give its `difference`";
+    }, Else("none"), "The amounts that you supply in this section, restated before reinsurance";
 };
 
 /// The settings, as yet without their hedges.

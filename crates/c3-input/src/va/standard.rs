@@ -16,86 +16,86 @@ use crate::quantity::Quantity;
 const SHARES: Spec = Spec::List(&Spec::Number(Quantity::SHARE));
 
 const SCENARIO: Spec = keys! {
-    # "Either standard scenario", "Each key overrides one of the [prescribed figures](standard-scenarios.md), which are all unconfirmed.";
-    "classes": Named(&Words(&Class::NAMED)), Else("those of the Academy's nine indices"), "The class of each index";
+    # "Either standard scenario", "These keys apply to the standard scenarios of both AG 43 and C-3 Phase II. Each overrides one of the [prescribed figures](standard-scenarios.md), which are all unconfirmed.";
+    "classes": Named(&Words(&Class::NAMED)), Else("built in for the Academy's nine indices"), "The asset class whose prescribed returns each scenario index takes, as in `{ mid_cap = \"equity\" }`";
     "returns": keys! {
         "equity bond balanced": keys! {
-            "at_once": Number(Q::rate(-0.99, 1.0)), Else("prescribed"), "The immediate return";
-            "yearly": Steps(Q::rate(-0.99, 1.0), Year), Else("prescribed"), "The return in each projection year";
-        }, Else("prescribed"), "The returns of that class";
-    }, Else("prescribed"), "Gross returns, annual effective";
-    "fixed_rate": Number(Q::GROWTH), Else("prescribed"), "What fixed accounts earn, if it is between their guaranteed and declared rates";
-    "mortality": MORTALITY, Else("prescribed"), "Mortality, with no improvement";
-    "annuity_table": TABLE, Else("prescribed"), "The table for annuities and for CARVM";
-    "bands": List(&Number(Q::rate(0.0, 0.99))), Else("prescribed"), "The start of each of the three bands of in-the-moneyness";
+            "at_once": Number(Q::rate(-0.99, 1.0)), Else("prescribed"), "The immediate return at the valuation date. A drop of 20% is -0.2";
+            "yearly": Steps(Q::rate(-0.99, 1.0), Year), Else("prescribed"), "The annual return in each projection year, after the immediate return";
+        }, Else("prescribed"), "The standard scenario's returns for this asset class";
+    }, Else("prescribed"), "The standard scenario's gross returns by asset class, annual effective";
+    "fixed_rate": Number(Q::GROWTH), Else("prescribed"), "The rate that fixed accounts earn in the standard scenario. Each account earns at least its guaranteed rate, and at most its declared rate";
+    "mortality": MORTALITY, Else("prescribed"), "The standard scenario's mortality, with no improvement";
+    "annuity_table": TABLE, Else("prescribed"), "The mortality table for valuing annuity benefits and for CARVM";
+    "bands": List(&Number(Q::rate(0.0, 0.99))), Else("prescribed"), "The lower bounds of the three in-the-moneyness bands, as in `[0, 0.1, 0.2]`";
     "lapses": keys! {
-        "out_of_the_money": SHARES, Else("prescribed"), "The rates in the surrender charge period, and after it";
-        "accumulation other": SHARES, Else("prescribed"), "For a GMAB or another living benefit that is in the money: the rate in the charge period, then in each band";
-    }, Else("prescribed"), "Lapse rates";
-    "elections": SHARES, Else("prescribed"), "The share who take a GMIB, in each band";
-    "utilization|utilisation": Steps(Q::SHARE, Age), Else("prescribed"), "The share of a guaranteed withdrawal that is taken";
+        "out_of_the_money": SHARES, Else("prescribed"), "Two lapse rates for contracts with no living benefit in the money: during the surrender charge period, and after it";
+        "accumulation other": SHARES, Else("prescribed"), "Four lapse rates for an in-the-money GMAB (`accumulation`) or other living benefit (`other`). The first applies during the surrender charge period, and the other three apply after it, by in-the-moneyness band";
+    }, Else("prescribed"), "The standard scenario's annual lapse rates";
+    "elections": SHARES, Else("prescribed"), "The annual GMIB election rate in each of the three in-the-moneyness bands";
+    "utilization|utilisation": Steps(Q::SHARE, Age), Else("prescribed"), "The share of the GMWB's or GLWB's guaranteed annual withdrawal amount that is taken in the standard scenario";
     "margins": keys! {
-        "base": Number(Q::FEE), Else("prescribed"), "The margin on the account value";
-        "least_for_guarantee": Number(Q::FEE), Else("prescribed"), "The least margin for a rider";
-        "share_of_excess": Number(Q::SHARE), Else("prescribed"), "The share of further fees that counts after the amortization period";
-        "excess_cap fixed_excess_cap": Number(Q::SHARE), Else("prescribed"), "The most that those come to, on the separate account and on fixed accounts";
-    }, Else("prescribed"), "The margins that make up net revenue";
+        "base": Number(Q::FEE), Else("prescribed"), "The basic annual margin, as a rate on the account value";
+        "least_for_guarantee": Number(Q::FEE), Else("prescribed"), "The minimum annual margin for a guarantee, as a rate on the account value. The rider fees count instead if they are higher";
+        "share_of_excess": Number(Q::SHARE), Else("prescribed"), "The share of the fees in excess of the basic and guarantee margins that also counts as margin. It applies after the surrender charge amortization period in AG 43, and after the surrender charge period in C-3 Phase II";
+        "excess_cap fixed_excess_cap": Number(Q::SHARE), Else("prescribed"), "The cap on the margin from `share_of_excess`, as an annual rate on the separate account value (`excess_cap`) or on fixed accounts (`fixed_excess_cap`)";
+    }, Else("prescribed"), "The prescribed margins that make up the standard scenario's net revenue";
 };
 
 pub(super) const AG43_SCENARIO: Spec = keys! {
     # "The standard scenario of AG 43", "The reserve is found [contract by contract](standard-scenarios.md#ag-43-contract-by-contract).";
-    "discount_rate": Term(Q::GROWTH, IssueYear), Required, "The valuation interest rate";
+    "discount_rate": Term(Q::GROWTH, IssueYear), Required, "The valuation interest rate at which the standard scenario is discounted, by issue year or from an in-force column";
     ..: SCENARIO;
 };
 
 pub(super) const C3P2_SCENARIO: Spec = keys! {
     # "The standard scenario of C-3 Phase II", "The amount is found [in aggregate](standard-scenarios.md#c-3-phase-ii-in-aggregate).";
-    "discount_rate": Number(Q::GROWTH), Else("prescribed"), "The discount rate";
+    "discount_rate": Number(Q::GROWTH), Else("prescribed"), "The standard scenario's discount rate, before tax";
     ..: SCENARIO;
 };
 
 const MONEYNESS: Spec = keys! {
-    "moneyness": List(&Number(Q::between(0.0, 100.0))), Else("prescribed"), "The start of each band of in-the-moneyness. With your own, every list of rates is required";
+    "moneyness": List(&Number(Q::between(0.0, 100.0))), Else("prescribed"), "The lower bound of each in-the-moneyness band, as a ratio of GAPV to account value. If you give your own bands, you must also give every list of rates by band";
 };
 
 pub(super) const PROJECTION: Spec = keys! {
-    # "The standard projection", "Most keys override a [prescribed figure](standard-projection.md).";
-    "tax_qualified": Flag, Else("required for a contract with cohorts whose column is blank"), "The tax status of contracts whose column of that name is blank";
-    "administered": Flag, Yes, "Whether the company administers the contracts";
-    "expense_per_contract": Number(Q::AMOUNT), Else("prescribed"), "The yearly expense for each contract";
-    "expense_inflation expense_on_account": Number(Q::FEE), Else("prescribed"), "Its growth, and the yearly expense as a share of the account";
-    "discount_rate": Number(Q::YIELD), Else("the opening `ust_10y`, annual effective"), "The discount rate of the GAPV";
-    "partial_withdrawals": SHARES, Else("prescribed"), "The share of the account withdrawn by each of the four types of contract";
-    "utilization|utilisation": SHARES, Else("prescribed"), "The share of the allowance that is taken: for life or by a hybrid, then for a term";
+    # "The standard projection", "Most of these keys override an [assumption that VM-21 prescribes](standard-projection.md). GAPV is the guarantee actuarial present value.";
+    "tax_qualified": Flag, Else("required if a contract with withdrawal delay cohorts has a blank cell"), "Whether a contract is treated as tax-qualified when its in-force column `tax_qualified` is blank";
+    "administered": Flag, Yes, "Whether the company administers the contracts. If it does not, lower prescribed expenses apply";
+    "expense_per_contract": Number(Q::AMOUNT), Else("prescribed"), "The standard projection's annual expense per contract, in dollars";
+    "expense_inflation expense_on_account": Number(Q::FEE), Else("prescribed"), "The annual inflation of `expense_per_contract` (`expense_inflation`), or the annual expense as a share of the account value (`expense_on_account`)";
+    "discount_rate": Number(Q::YIELD), Else("the opening `ust_10y`, annual effective"), "The discount rate of the guarantee actuarial present value (GAPV)";
+    "partial_withdrawals": SHARES, Else("prescribed"), "Four annual partial withdrawal rates, as shares of the account value. In order, they are for contracts with no growing guarantee, with only a growing GMDB, with a GMAB or a level GMIB, and with a growing GMIB";
+    "utilization|utilisation": SHARES, Else("prescribed"), "Two shares of the guaranteed annual withdrawal amount that is taken. The first is for GLWBs and hybrid GMIBs, and the second for non-lifetime GMWBs";
     "mortality_factors": keys! {
         "living rollup other": keys! {
-            "male female": Steps(Q::MULTIPLE, Age), Else("prescribed"), "The factors of that sex";
-        }, Else("prescribed"), "The factors with any living benefit, with only a growing GMDB, and otherwise";
-    }, Else("prescribed"), "The factors Fx";
+            "male female": Steps(Q::MULTIPLE, Age), Else("prescribed"), "The factors Fx for this sex, by attained age";
+        }, Else("prescribed"), "The factors Fx for contracts with any living benefit (`living`), with only a growing GMDB (`rollup`), or with neither (`other`)";
+    }, Else("prescribed"), "The mortality factors Fx, applied to 2012 IAM Basic with Scale G2";
     "surrenders": keys! {
-        "index_linked": List(&Number(Q::SHARE)), Else("prescribed from the 2026 edition"), "The three periods' rates for an index-linked contract with no living benefit";
+        "index_linked": List(&Number(Q::SHARE)), Else("prescribed from the 2026 edition"), "Three surrender rates for an index-linked contract with no living benefit: during the surrender charge period, in the first year after it, and later";
         ..: MONEYNESS;
-        "in_charge_period first_year_after later": SHARES, Else("prescribed"), "The rate in each band, for that period";
-        "death_benefit_weight accumulation_weight": Number(Q::MULTIPLE), Else("prescribed"), "The weight of a GMDB's or a GMAB's GAPV in the in-the-moneyness";
-        "while_withdrawing": Number(Q::SHARE), Else("prescribed"), "A multiple of the rate in a year with guaranteed withdrawals";
-        "after_accumulation": Number(Q::SHARE), Else("prescribed"), "The rate in the year after a GMAB ends";
-    }, Else("prescribed"), "Full surrender rates";
+        "in_charge_period first_year_after later": SHARES, Else("prescribed"), "The surrender rate in each in-the-moneyness band, during the surrender charge period (`in_charge_period`), in the first year after it (`first_year_after`), or from then on (`later`)";
+        "death_benefit_weight accumulation_weight": Number(Q::MULTIPLE), Else("prescribed"), "The weight on the GAPV of a GMDB (`death_benefit_weight`) or of a GMAB (`accumulation_weight`). In-the-moneyness is weight x GAPV / account value";
+        "while_withdrawing": Number(Q::SHARE), Else("prescribed"), "A multiplier on the surrender rate in a policy year in which a GMWB, GLWB or hybrid GMIB takes withdrawals";
+        "after_accumulation": Number(Q::SHARE), Else("prescribed"), "The surrender rate in the year after a GMAB's term ends";
+    }, Else("prescribed"), "The standard projection's annual full surrender rates";
     "annuitizations": keys! {
         ..: MONEYNESS;
-        "first_year later hybrid hybrid_last_years": SHARES, Else("prescribed"), "The rate in each band: at a traditional GMIB's first chance and afterward, and before and at a hybrid's last three";
-    }, Else("prescribed"), "The rates at which a GMIB is taken";
+        "first_year later hybrid hybrid_last_years": SHARES, Else("prescribed"), "The annuitization rate in each in-the-moneyness band. A traditional GMIB uses `first_year` on its first exercise date and `later` afterward. A hybrid GMIB uses `hybrid_last_years` on its last three exercise dates and `hybrid` before them";
+    }, Else("prescribed"), "The standard projection's GMIB annuitization rates";
     "cohorts": keys! {
-        "drawn": Whole(1, 100), Else("all cohorts"), "The number to draw for each contract";
-        "ever_withdraw": SHARES, Else("prescribed"), "The share who ever withdraw: not qualified and qualified, then the same for hybrids";
-        "required_distribution_age": Whole(0, limits::AGE), Else("by year of birth; unconfirmed"), "One age for everyone";
-        "rescale_never": Flag, Yes, "Whether the share who never withdraw is rescaled too, once past ages are dropped";
+        "drawn": Whole(1, 100), Else("all cohorts"), "The number of cohorts to sample for each contract. Sampling shortens the run, and adds to the reserve's standard error";
+        "ever_withdraw": SHARES, Else("prescribed"), "Four shares of contracts that ever start withdrawals. In order, they are for non-qualified GMWBs, tax-qualified GMWBs, non-qualified hybrid GMIBs and tax-qualified hybrid GMIBs";
+        "required_distribution_age": Whole(0, limits::AGE), Else("by year of birth; unconfirmed"), "The age at which required minimum distributions start, as one age for all tax-qualified contracts";
+        "rescale_never": Flag, Yes, "Whether the never-withdraw cohort is scaled up with the others when the start ages that a contract has already passed are dropped. Otherwise it keeps its original weight";
         "discount_rate": Number(Q::GROWTH), Else("prescribed"), "The discount rate of the GAPVs that weight the cohorts";
-    }, Else("prescribed"), "The withdrawal delay cohorts";
+    }, Else("prescribed"), "The settings of the withdrawal delay cohort method";
     "plans_403b": keys! {
         ..: super::products::CHOICE;
-        "withdrawals deposits": Steps(Q::SHARE, Age), Else("prescribed"), "Their partial withdrawals, and each deposit as a share of the one before";
-        "in_charge_period first_year_after later": Steps(Q::SHARE, Age), Else("prescribed"), "The cap on their surrender rate in that period";
-    }, Else("none"), "Simple 403(b) contracts, which have no living benefit. None is one unless it is named here";
+        "withdrawals deposits": Steps(Q::SHARE, Age), Else("prescribed"), "For simple 403(b) contracts, the annual partial withdrawal rate (`withdrawals`), or each year's deposit as a share of the previous year's (`deposits`)";
+        "in_charge_period first_year_after later": Steps(Q::SHARE, Age), Else("prescribed"), "The cap on the surrender rate of simple 403(b) contracts during the surrender charge period (`in_charge_period`), in the first year after it (`first_year_after`), or from then on (`later`)";
+    }, Else("none"), "Identifies the simple 403(b) contracts, which have no living benefit, and overrides their assumptions. Only the products, plans or riders named here are treated as 403(b)";
 };
 
 pub(super) fn read_standard_scenario(

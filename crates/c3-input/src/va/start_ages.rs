@@ -12,10 +12,10 @@ use crate::rates::{Points, RateTable, SOURCE, scale_to_one};
 const SHARES: Spec = Spec::Either(&[Spec::Named(&Spec::Number(Quantity::SHARE)), Spec::Text]);
 
 pub(super) const SPREAD: Spec = keys! {
-    # "A spread of start ages", "Each [share](features.md#a-spread-of-start-ages) is by age, as in `{ 65 = 0.5, 70 = 0.4, never = 0.1 }`, or is the name of a column of `file`.";
-    "shares": SHARES, Else("required without the next two"), "The share who start at each age, adding up to 1";
-    "qualified non_qualified": SHARES, Else("`shares`"), "The same, by tax status";
-    "past_ages": Words(&[("rescale", false), ("start_now", true)]), First, "Whether the share of an age that has passed is spread over the rest, or starts at once";
+    # "A spread of start ages", "This is the [distribution of ages](features.md#a-spread-of-start-ages) at which GMWB or GLWB withdrawals start. Give the shares by age, as in `{ 65 = 0.5, 70 = 0.4, never = 0.1 }`, or give the name of the column of `file` that holds them.";
+    "shares": SHARES, Else("required without `qualified` and `non_qualified`"), "The share of contracts that start withdrawals at each age, adding up to 1, as in `{ 65 = 0.5, 70 = 0.4, never = 0.1 }`";
+    "qualified non_qualified": SHARES, Else("`shares`"), "The share of tax-qualified, or of non-qualified, contracts that start withdrawals at each age. The in-force column `tax_qualified` says which a contract is";
+    "past_ages": Words(&[("rescale", false), ("start_now", true)]), First, "What happens to the share of a start age that the contract has already passed. `rescale` drops it and scales up the other shares, and `start_now` starts its withdrawals at once";
     ("file" = ""): SOURCE;
 };
 

@@ -9,8 +9,8 @@ use crate::keys::{Section, Spec, keys};
 use crate::table::{Column, Row, Table};
 
 pub(super) const KEYS: Spec = keys! {
-    "keep": Named(&List(&Text)), Else("every row"), "For each column named, the codes of the rows that are valued, as in `{ STATUS = \"A\" }`";
-    "leave_out": Named(&List(&Text)), Else("none"), "For each column named, the codes of the rows that are not";
+    "keep": Named(&List(&Text)), Else("every row"), "Values only the rows that have one of these codes in each named column, as in `{ STATUS = \"A\" }`";
+    "leave_out": Named(&List(&Text)), Else("none"), "Leaves out the rows that have one of these codes in a named column, as in `{ STATUS = \"T\" }`";
 };
 
 /// For each column, some codes, and whether they are those to keep.

@@ -29,15 +29,15 @@ use filter::{Filter, LeftOut};
 use plans::ProductColumns;
 
 pub(super) const KEYS: Spec = keys! {
-    # "The variable annuities' in-force file", "[Input tables](input-tables.md#the-in-force-file) lists its columns.";
+    # "The variable annuities' in-force file", "These keys say how to read the in-force file. [Input tables](input-tables.md#the-in-force-file) lists the file's columns.";
     ..: TableFile::KEYS;
     ..: filter::KEYS;
-    "fund_prefix": Text, Else("`fund_`"), "What stands before a fund's name in the name of its column";
-    "negative_tolerance": Number(Q::between(0.0, 1000.0)), Is(0.0), "The dollars by which a fund may be below 0, and count as empty";
-    "group_by": List(&Text), Else("none"), "Columns by whose values the results are also added up";
-    "past_premiums": TableFile::PATH_OR_KEYS, Else("all were paid at issue"), "A file with the date of each premium paid so far, for charges on `each_premium`";
+    "fund_prefix": Text, Else("`fund_`"), "The prefix of the in-force columns that hold fund values. With `fund_`, the fund `stock` is read from the column `fund_stock`";
+    "negative_tolerance": Number(Q::between(0.0, 1000.0)), Is(0.0), "The largest negative fund value, in dollars, that is read as 0. A value further below 0 is an error";
+    "group_by": List(&Text), Else("none"), "In-force columns by which the results are also subtotaled";
+    "past_premiums": TableFile::PATH_OR_KEYS, Else("every premium was paid at issue"), "A file with the date and amount of each premium paid so far, for plans with `surrender_charge_on = \"each_premium\"`";
     ..: AgeBasis::KEYS;
-    "joint_ages": Words(&[("first", false), ("younger", true)]), Else("`first`, with a warning if the second life is younger"), "The life whose age a joint contract's terms go by";
+    "joint_ages": Words(&[("first", false), ("younger", true)]), Else("`first`, with a warning if the second life is younger"), "Whose age drives the age-based terms of a joint contract: the first life's or the younger life's";
     "transactions": TableFile::PATH_OR_KEYS, Else("none"), "A file of scheduled premiums and withdrawals";
 };
 

@@ -31,9 +31,9 @@ const RIDER: Spec = keys! {
         "restarts_to_age": Whole(0, AGE), Else("never"), "The last attained age at which a step-up restarts the bonus period";
     }, Else("none"), "A simple-interest bonus, added to the benefit base on each anniversary of the bonus period";
     "growth_stops_at_age": Whole(0, AGE), Else("never"), "The attained age at which roll-ups, step-ups and bonuses stop";
-    "withdrawals": Words(&REDUCTIONS), First, "How withdrawals reduce the benefit base: in proportion to the account value (`pro_rata`), dollar for dollar (`dollar`), or dollar for dollar up to `withdrawal_limit` and pro rata beyond it (`dollar_to_limit`)";
+    "withdrawals": Words(&REDUCTIONS), First, "How withdrawals reduce the benefit base: in proportion to the account value (`pro_rata`), dollar for dollar (`dollar`), or dollar for dollar up to `withdrawal_limit` and pro rata beyond it (`dollar_to_limit`). It does not apply to the base of a GMWB or GLWB, which excess withdrawals always reduce pro rata";
     "withdrawal_limit": Number(Q::SHARE), Else("the roll-up rate"), "With `withdrawals = \"dollar_to_limit\"`, the annual limit on dollar-for-dollar withdrawals, as a share of the benefit base";
-    "reduces_on_anniversary": Flag, No, "Whether withdrawals reduce the benefit base only on the next anniversary. Otherwise they reduce it at once";
+    "reduces_on_anniversary": Flag, No, "Whether withdrawals reduce the benefit base only on the next anniversary. Otherwise they reduce it at once, as they always do for a GMWB or GLWB";
 };
 
 pub(super) const DEATH_BENEFIT: Spec = keys! {

@@ -1,8 +1,11 @@
 //! The conditional tail expectation and its standard error.
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use serde::Serialize;
 use statrs::distribution::{ContinuousCDF, Normal};
 
+use crate::ranking::Ranked;
 use crate::{CONFIDENCE, Estimate, Level, Ranking, Weight};
 
 /// The mean of the worst scenarios.
@@ -19,13 +22,16 @@ pub struct Cte {
     pub confidence_interval: Option<[f64; 2]>,
     /// The number of scenarios in the tail, which need not be whole.
     pub tail_size: f64,
+    /// How many of them are at the floor, if the amounts have one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub at_floor: Option<usize>,
     /// The tail, worst first.
     pub scenarios: Vec<Weight>,
 }
 
 impl Cte {
     /// The sum of the CTEs of one or more rankings of the same scenarios. A scenario's weight is
-    /// the mean of its weights in them.
+    /// the mean of its weights in them, and it is at the floor if it is so in each tail that has it.
     pub fn of_sum(rankings: &[Ranking], level: Level) -> Self {
         let mut sum = rankings[0].cte(level);
         if rankings.len() > 1 {
@@ -34,13 +40,17 @@ impl Cte {
                 .fold(Estimate::default(), |sum, ranking| sum + ranking.estimate(level));
             (sum.value, sum.standard_error) = (estimate.value, estimate.standard_error());
             sum.confidence_interval = interval(sum.value, sum.standard_error);
-            let mut weights = std::collections::BTreeMap::new();
+            let mut weights = BTreeMap::new();
             for weight in rankings.iter().flat_map(|ranking| ranking.cte(level).scenarios) {
                 weights
                     .entry(weight.position)
                     .or_insert(Weight { weight: 0.0, ..weight })
                     .weight += weight.weight / rankings.len() as f64;
             }
+            let tails = rankings.iter().flat_map(|ranking| ranking.tail(level));
+            let above: BTreeSet<usize> =
+                tails.filter(|one| one.is_at_floor != Some(true)).map(|one| one.position).collect();
+            sum.at_floor = sum.at_floor.map(|_| weights.len() - above.len());
             sum.scenarios = weights.into_values().collect();
             sum.scenarios.sort_by(|a, b| b.weight.total_cmp(&a.weight));
         }
@@ -60,7 +70,7 @@ impl Ranking {
     /// outside the tail (Manistre and Hancock, North American Actuarial Journal 9(2), 2005).
     pub fn cte(&self, level: Level) -> Cte {
         let tail_size = level.tail_size(self.count());
-        let tail = &self.worst_first[..tail_size.ceil() as usize];
+        let tail = self.tail(level);
         let scenarios: Vec<Weight> = (tail.iter().enumerate())
             .map(|(rank, ranked)| ranked.weighted((tail_size - rank as f64).min(1.0) / tail_size))
             .collect();
@@ -75,7 +85,12 @@ impl Ranking {
             ((variance + level.percent() / 100.0 * gap * gap) / tail_size).sqrt()
         });
         let confidence_interval = interval(value, standard_error);
-        Cte { level, value, standard_error, confidence_interval, tail_size, scenarios }
+        let at_floor = tail.iter().map(|ranked| ranked.is_at_floor.map(usize::from)).sum();
+        Cte { level, value, standard_error, confidence_interval, tail_size, at_floor, scenarios }
+    }
+
+    fn tail(&self, level: Level) -> &[Ranked] {
+        &self.worst_first[..level.tail_size(self.count()).ceil() as usize]
     }
 
     /// The CTE, for further arithmetic. A scenario's part in its error follows its excess over the
@@ -99,7 +114,7 @@ impl Ranking {
     fn excesses(&self, level: Level) -> Vec<f64> {
         let value_at_risk = self.value_at_risk(level);
         let mut excesses = vec![0.0; self.count()];
-        for ranked in &self.worst_first[..level.tail_size(self.count()).ceil() as usize] {
+        for ranked in self.tail(level) {
             excesses[ranked.position] = (ranked.amount - value_at_risk).abs();
         }
         excesses

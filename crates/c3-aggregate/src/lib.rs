@@ -13,7 +13,7 @@ pub use cte::Cte;
 pub use estimate::Estimate;
 pub use mean::mean_interval;
 pub use percentile::Percentile;
-pub use ranking::{Level, Ranking, TailError, Weight, Worse};
+pub use ranking::{Floored, Level, Ranking, TailError, Weight, Worse};
 
 /// The two-sided confidence of every interval that this crate reports.
 const CONFIDENCE: f64 = 0.95;

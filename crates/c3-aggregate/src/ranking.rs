@@ -92,6 +92,19 @@ pub(crate) struct Ranked {
     pub(crate) scenario: u32,
     pub(crate) position: usize,
     pub(crate) amount: f64,
+    /// None if the amounts have no floor.
+    pub(crate) is_at_floor: Option<bool>,
+}
+
+/// An amount that is never below a floor, so that many scenarios may tie there.
+#[derive(Debug, Clone, Copy)]
+pub struct Floored {
+    /// The amount.
+    pub amount: f64,
+    /// The floor.
+    pub floor: f64,
+    /// What ranks it among equal amounts: the larger, the worse.
+    pub unfloored: f64,
 }
 
 impl Ranked {
@@ -100,7 +113,7 @@ impl Ranked {
     }
 }
 
-/// Equally likely scenarios, worst first. Ties keep the order in which they were given.
+/// Equally likely scenarios, worst first. Ties that nothing breaks keep the order in which they were given.
 #[derive(Debug, Clone)]
 pub struct Ranking {
     pub(crate) worst_first: Vec<Ranked>,
@@ -118,7 +131,12 @@ impl Ranking {
                 return Err(TailError::NotFinite(scenario));
             }
             // Adding zero turns -0 into 0, which would otherwise rank apart from it.
-            worst_first.push(Ranked { scenario, position, amount: amount + 0.0 });
+            worst_first.push(Ranked {
+                scenario,
+                position,
+                amount: amount + 0.0,
+                is_at_floor: None,
+            });
         }
         if worst_first.is_empty() {
             return Err(TailError::Empty);
@@ -128,6 +146,28 @@ impl Ranking {
             Worse::Smaller => a.amount.total_cmp(&b.amount),
         });
         Ok(Self { worst_first })
+    }
+
+    /// Ranks the largest amounts as the worst, and equal ones by what they were before their floor.
+    pub fn of_floored(
+        amounts: impl IntoIterator<Item = (u32, Floored)>,
+    ) -> Result<Self, TailError> {
+        let given = Vec::from_iter(amounts);
+        let amounts = given.iter().map(|&(scenario, one)| (scenario, one.amount));
+        let Self { mut worst_first } = Self::new(amounts, Worse::Larger)?;
+        let unfloored = |ranked: &Ranked| given[ranked.position].1.unfloored + 0.0;
+        for tied in worst_first.chunk_by_mut(|a, b| a.amount == b.amount) {
+            tied.sort_by(|a, b| unfloored(b).total_cmp(&unfloored(a)));
+        }
+        for ranked in &mut worst_first {
+            ranked.is_at_floor = Some(ranked.amount <= given[ranked.position].1.floor);
+        }
+        Ok(Self { worst_first })
+    }
+
+    /// The scenarios' places among the amounts as they were given, worst first.
+    pub fn positions(&self) -> Vec<usize> {
+        self.worst_first.iter().map(|ranked| ranked.position).collect()
     }
 
     /// The sum of the amounts from `first_rank` on times these weights, and the scenarios behind it.
@@ -155,6 +195,25 @@ mod tests {
         assert_eq!(Level::new(100.0), Err(TailError::LevelOutOfRange(100.0)));
         assert!(Level::new(f64::NAN).is_err());
         assert_eq!(Level::new(99.9).unwrap().tail_size(1000), 1.0);
+    }
+
+    #[test]
+    fn ties_at_a_floor_go_by_the_unfloored_amount_and_are_counted() {
+        let floored =
+            |unfloored: f64| Floored { amount: unfloored.max(100.0), floor: 100.0, unfloored };
+        let ranking =
+            Ranking::of_floored((1..).zip([70.0, 130.0, 80.0, 95.0, 95.0, 60.0].map(floored)))
+                .unwrap();
+        assert_eq!(ranking.positions(), [1, 3, 4, 2, 0, 5]);
+        let cte = ranking.cte(Level::whole(50));
+        assert_eq!((cte.value, cte.at_floor), (110.0, Some(2)));
+
+        // Scenario 4 is in both tails, and above the floor in the second.
+        let other =
+            Ranking::of_floored((1..).zip([99.0, 10.0, 20.0, 160.0, 98.0, 30.0].map(floored)))
+                .unwrap();
+        let sum = crate::Cte::of_sum(&[ranking, other], Level::whole(50));
+        assert_eq!((sum.value, sum.scenarios.len(), sum.at_floor), (230.0, 4, Some(2)));
     }
 
     #[test]

@@ -6,7 +6,7 @@ use serde::Serialize;
 
 use crate::rules::{BEST_EFFORTS, Parts, RuleInputs, ag43, c3p2, vm21};
 use crate::{
-    Rule, ScenarioResult, Settings, Side, Statement, Warning, YearEnd, dollars, tail_warnings,
+    Rule, ScenarioResult, Settings, Side, Statement, Warning, YearEnd, tail_warnings, whole_dollars,
 };
 
 /// Guarantees cut off by the horizon are material above this share of the cash value.
@@ -36,7 +36,10 @@ pub struct RuleFigures {
     /// Each scenario's amount, in the order of the set.
     #[serde(skip)]
     pub amounts: Vec<f64>,
-    /// The same on other bases, each with the end of its column's name.
+    /// The scenarios' places in the set, from the worst to the best.
+    #[serde(skip)]
+    pub worst_first: Vec<usize>,
+    /// Their amounts on other bases, each with the end of its column's name.
     #[serde(skip)]
     pub other_amounts: Vec<(&'static str, Vec<f64>)>,
 }
@@ -102,7 +105,7 @@ impl Figures {
             let message = format!(
                 "The horizon cuts off guarantees: their excess over the account at that date has \
                  a present value of {} (CTE 70). Lengthen `horizon_years`.",
-                dollars(cut_off)
+                whole_dollars(cut_off)
             );
             figures.warnings.push(Warning::new("horizon_cuts_guarantees", message));
         }

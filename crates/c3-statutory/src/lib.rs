@@ -41,5 +41,5 @@ pub use standard_scenario::{
 pub use statement::{Detail, Line, Statement, Subject};
 pub use tables::built_in_tables;
 pub use tail_weights::TailWeights;
-pub use warning::{Warning, dollars, grouped, tail_warnings};
+pub use warning::{Warning, counted, dollars, grouped, tail_warnings, whole_dollars};
 pub use year_end::{YearEnd, YearEndTotals};

@@ -79,9 +79,19 @@ pub fn grouped(value: f64, decimals: usize) -> String {
     text
 }
 
+/// A count with its noun, as in `1 contract` and `5,000 contracts`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(count as f64, 0), if count == 1 { "" } else { "s" })
+}
+
 /// An amount to the cent.
 pub fn dollars(amount: f64) -> String {
     grouped(amount, 2)
+}
+
+/// An amount to the dollar.
+pub fn whole_dollars(amount: f64) -> String {
+    grouped(amount, 0)
 }
 
 #[cfg(test)]

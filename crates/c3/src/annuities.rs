@@ -318,7 +318,7 @@ impl<'a> Annuities<'a> {
     ) -> Result<(u32, Vec<[f64; 2]>), Error> {
         let parts = Parts::new(self.block, self.settings);
         let figures = Figures::new(by_scenario, &parts, self.settings, self.set.origin.sampling)?;
-        let worst = figures.rules().last().map_or(0, |(_, rule)| rule.cte.scenarios[0].position);
+        let worst = figures.rules().last().map_or(0, |(_, rule)| rule.worst_first[0]);
         let discounts =
             Reducer::new(self.block, self.set, self.settings).discounts(&self.set.path(worst));
         let present_values = |months: &[TracedMonth]| {

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::greeks::Sampled;
 use super::trades::{Hedger, HedgingResult};
 use crate::rules::vm21::unfloored_cte;
-use crate::{Figures, Rule, ScenarioResult, Warning, dollars};
+use crate::{Figures, Rule, ScenarioResult, Warning, whole_dollars};
 
 /// The contracts that stand for the block in its fair value, and its paths.
 const FAIR_VALUE_SAMPLE: usize = 2048;
@@ -285,9 +285,9 @@ impl Hedger<'_> {
         {
             let message = format!(
                 "Without the cash value floor, the best-efforts result of {} is below both the fair value of {} and the adjusted result of {}. VM-21 section 9.D asks the company to explain why.",
-                dollars(test.best_efforts),
-                dollars(test.fair_value.value),
-                dollars(test.adjusted)
+                whole_dollars(test.best_efforts),
+                whole_dollars(test.fair_value.value),
+                whole_dollars(test.adjusted)
             );
             warnings.push(Warning::new("fair_value_test", message));
         }

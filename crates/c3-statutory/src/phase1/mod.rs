@@ -15,7 +15,7 @@ pub use lr027::{FactorCharges, Lr027, Risk};
 pub use reserves::ProductReserves;
 pub use scoring::{Adding, Measure, Scoring, SurplusPaths};
 
-use crate::{Detail, Statement, Subject, Warning, dollars};
+use crate::{Detail, Statement, Subject, Warning, whole_dollars};
 
 /// The share of the opening reserves that may be left at the horizon without a warning.
 const IMMATERIAL: f64 = 0.01;
@@ -124,6 +124,13 @@ impl Phase1Figures {
         })
     }
 
+    /// The scenarios' places in the set, from the worst to the best.
+    pub fn worst_first(&self) -> Vec<usize> {
+        let mut places = Vec::from_iter(0..self.scores.len());
+        places.sort_by(|&a, &b| self.scores[b].total_cmp(&self.scores[a]));
+        places
+    }
+
     /// Warns if the block still matters when the projection stops.
     pub fn check_horizon(&mut self, scenarios: &[Phase1Scenario], scoring: &Scoring) {
         let years = scenarios[0].one_year.len() - 1;
@@ -132,7 +139,7 @@ impl Phase1Figures {
         if left > IMMATERIAL * scenarios[0].reserves(0, scoring) {
             let message = format!(
                 "Phase I stops at year {years}, when the reserves left have a mean present value of {}. Lengthen `horizon_years`.",
-                dollars(left)
+                whole_dollars(left)
             );
             self.warnings.push(Warning::new("horizon_cuts_liabilities", message));
         }

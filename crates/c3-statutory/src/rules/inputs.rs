@@ -1,6 +1,6 @@
 //! What the projections have shown, as the rule sets read it.
 
-use c3_aggregate::{Cte, Estimate, Level, Ranking, TailError, Worse};
+use c3_aggregate::{Cte, Estimate, Floored, Level, Ranking, TailError};
 use c3_projection::va::Block;
 use serde::{Deserialize, Serialize};
 
@@ -88,16 +88,20 @@ impl<'a> RuleInputs<'a> {
         self.settings.filing_month.year_after(0) > 2019
     }
 
-    /// A ranking for each model segment.
+    /// A ranking for each model segment. Equal amounts go by what they are on this basis, with no floor.
     pub(super) fn rank_segments(
         &self,
-        results: &'a [ScenarioResult],
+        (results, basis): (&'a [ScenarioResult], Basis),
         amount: impl Fn(&SegmentResult) -> f64,
     ) -> Result<Vec<Ranking>, TailError> {
+        let floored = |segment: &SegmentResult| Floored {
+            amount: amount(segment),
+            floor: segment.cash_value,
+            unfloored: segment.amount(basis),
+        };
         let rank = |at: usize| {
-            Ranking::new(
-                results.iter().map(|r| (r.scenario, amount(&self.segments(r)[at]))),
-                Worse::Larger,
+            Ranking::of_floored(
+                results.iter().map(|r| (r.scenario, floored(&self.segments(r)[at]))),
             )
         };
         (0..self.segments(&results[0]).len()).map(rank).collect()
@@ -112,11 +116,14 @@ impl<'a> RuleInputs<'a> {
         results.iter().map(|result| self.segments(result).iter().map(&amount).sum()).collect()
     }
 
+    /// The older rules' amounts are never below the cash value, so their ties too go by VM-21's before its floor.
     pub(super) fn rank(&self, amounts: &[f64]) -> Result<Ranking, TailError> {
-        Ranking::new(
-            self.results.iter().map(|result| result.scenario).zip(amounts.iter().copied()),
-            Worse::Larger,
-        )
+        let floors = self.totals(self.results, |segment| segment.cash_value);
+        let unfloored = self.totals(self.results, |segment| segment.amount(Basis::Of(Rule::Vm21)));
+        Ranking::of_floored(self.results.iter().enumerate().map(|(at, result)| {
+            let one = Floored { amount: amounts[at], floor: floors[at], unfloored: unfloored[at] };
+            (result.scenario, one)
+        }))
     }
 
     /// The result with future hedging: the one that is modeled, which `tail` takes at this level, or else any that is stated.
@@ -214,6 +221,7 @@ impl<'a> RuleInputs<'a> {
                 .iter()
                 .map(|&level| whole.percentile(level))
                 .collect(),
+            worst_first: whole.positions(),
             amounts,
         })
     }

@@ -160,7 +160,8 @@ pub(crate) fn unfloored_cte(
 ) -> Result<f64, TailError> {
     let inputs = RuleInputs { results, parts: &Default::default(), settings, side: Side::Net };
     let reserves = ScenarioReserves::new(&settings.vm21, &results[0].net);
-    let rankings = inputs.rank_segments(results, |segment| reserves.unfloored(segment, BASIS))?;
+    let rankings =
+        inputs.rank_segments((results, BASIS), |segment| reserves.unfloored(segment, BASIS))?;
     Ok(added(&rankings, settings.vm21.cte_level).value)
 }
 
@@ -205,8 +206,8 @@ pub(crate) fn figures(
     }
 
     let reserves = ScenarioReserves::new(terms, inputs.segments(&inputs.results[0]));
-    let rankings =
-        inputs.rank_segments(inputs.results, |segment| reserves.floored(segment, BASIS))?;
+    let rankings = inputs
+        .rank_segments((inputs.results, BASIS), |segment| reserves.floored(segment, BASIS))?;
     let floored = |results| inputs.totals(results, |segment| reserves.floored(segment, BASIS));
     let (amounts, mut other_amounts) = (floored(inputs.results), Vec::new());
     if let Some(prescribed) = &inputs.parts.standard_projection {
@@ -219,7 +220,7 @@ pub(crate) fn figures(
     if let Some((drawn, error)) = drawn.zip(inspection.and_then(|one| one.cohort_error)) {
         let message = format!(
             "The standard projection draws {drawn} withdrawal cohort(s) for each contract. That gives its amount a standard error of {}, besides that of the scenarios.",
-            dollars(error)
+            crate::whole_dollars(error)
         );
         warnings.push(Warning::new("cohorts_drawn", message));
     }
@@ -297,7 +298,7 @@ impl Work<'_> {
     ) -> Result<Option<Blend>, TailError> {
         self.inputs.blend((Rule::Vm21, level), stated, |results| {
             let floored = |segment: &SegmentResult| self.reserves.floored(segment, basis);
-            Ok(added(&self.inputs.rank_segments(results, floored)?, level))
+            Ok(added(&self.inputs.rank_segments((results, basis), floored)?, level))
         })
     }
 
@@ -328,10 +329,12 @@ impl Work<'_> {
 
         let mut additional = Estimate::default();
         if let Some(prescribed) = &inputs.parts.standard_projection {
-            let prescribed = inputs
-                .rank_segments(prescribed, |segment| self.reserves.floored(segment, BASIS))?;
-            let unfloored = inputs
-                .rank_segments(inputs.results, |segment| self.reserves.unfloored(segment, BASIS))?;
+            let prescribed = inputs.rank_segments((prescribed, BASIS), |segment| {
+                self.reserves.floored(segment, BASIS)
+            })?;
+            let unfloored = inputs.rank_segments((inputs.results, BASIS), |segment| {
+                self.reserves.unfloored(segment, BASIS)
+            })?;
             // Section 6.B.3.b.
             let inspection = inputs.side(&inputs.parts.inspection).as_ref();
             let mut projected = added(&prescribed, level);
@@ -380,8 +383,9 @@ impl Work<'_> {
         is_elected: bool,
     ) -> Result<(Estimate, f64), TailError> {
         let (inputs, level) = (self.inputs, self.terms.capital_level);
-        let rankings = inputs
-            .rank_segments(inputs.results, |segment| self.reserves.floored(segment, basis))?;
+        let rankings = inputs.rank_segments((inputs.results, basis), |segment| {
+            self.reserves.floored(segment, basis)
+        })?;
         let key = match basis {
             Basis::Vm21AfterTax => "capital_cte_after_tax",
             Basis::Of(_) => "capital_cte_amount",

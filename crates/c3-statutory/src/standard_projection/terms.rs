@@ -10,7 +10,7 @@ use crate::tables;
 
 /// The Withdrawal Delay Cohort Method.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[expect(missing_docs, reason = "see docs/filed-figures.md")]
+#[expect(missing_docs, reason = "see docs/standard-projection.md")]
 pub struct Cohorts {
     /// How many to draw for each contract; none for all.
     pub drawn: Option<u32>,
@@ -27,7 +27,7 @@ pub struct Cohorts {
 
 /// Simple 403(b) contracts. Rates are by age.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[expect(missing_docs, reason = "see docs/filed-figures.md")]
+#[expect(missing_docs, reason = "see docs/standard-projection.md")]
 pub struct Plans403b {
     pub products: Vec<usize>,
     pub withdrawals: Steps,
@@ -37,7 +37,7 @@ pub struct Plans403b {
 
 /// The assumptions of the standard projection.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[expect(missing_docs, reason = "see docs/filed-figures.md")]
+#[expect(missing_docs, reason = "see docs/standard-projection.md")]
 pub struct StandardProjection {
     pub expense_per_contract: f64,
     pub expense_inflation: f64,

@@ -36,7 +36,7 @@ pub struct Returns {
 
 /// The margins that count as revenue, as yearly shares of the account.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[expect(missing_docs, reason = "see docs/filed-figures.md")]
+#[expect(missing_docs, reason = "see docs/standard-scenarios.md")]
 pub struct Margins {
     pub base: f64,
     pub least_for_guarantee: f64,
@@ -47,7 +47,7 @@ pub struct Margins {
 
 /// One standard scenario.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[expect(missing_docs, reason = "see docs/filed-figures.md")]
+#[expect(missing_docs, reason = "see docs/standard-scenarios.md")]
 pub struct StandardScenario {
     /// By year of issue. For C-3 Phase II, none follows the 10-year Treasury yield.
     pub discount_rate: Option<Term>,

@@ -6,6 +6,7 @@ of its inputs are changed, and the engine is run again with the same changes.
 
 import argparse
 import csv
+import math
 import shutil
 import subprocess
 import sys
@@ -86,41 +87,52 @@ def prepare(check: Check, scratch: Path) -> None:
         scratch / "engine" / f"{check.name.removesuffix('-changed')}.xlsx"
     )
     if check.changes:
-        cells = {name.value: value for name, value, *_ in book["Contract"].iter_rows(min_row=2)}
+        cells = {name.value: value for name, value, *_ in book["Contract"].iter_rows(min_row=4)}
         known = check.changes.keys() & cells.keys()
         assert known, f"{check.name}: no input to change"
         for name in known:
             cells[name].value = check.changes[name]
         # Phase I's credited rates follow the portfolio's yield, which any contract moves.
         for column in book["Scenario"].iter_cols() if "Scenario" in book else []:
-            if column[0].value == "portfolio_yield":
+            if column[1].value == "portfolio_yield":
                 rerun = openpyxl.load_workbook(scratch / "engine" / f"{check.name}.xlsx")
                 for cell in column:
                     cell.value = rerun["Scenario"][cell.coordinate].value
     book.save(scratch / "formulas" / f"{check.name}.xlsx")
 
 
-def projection(path: Path, offset: int) -> dict[tuple[str, int], object]:
-    """The formulas' values, or at offset 1 the engine's, by column and month."""
-    book = openpyxl.load_workbook(path, data_only=True, read_only=True)
-    header, *rows = book["Projection"].iter_rows(values_only=True)
+Cells = dict[tuple[str, object], object]
+
+
+def by_heading(book: openpyxl.Workbook, sheet: str, header_row: int) -> Cells:
+    """A sheet's cells, by the name above them and the month or year beside them."""
+    header, *rows = book[sheet].iter_rows(min_row=header_row, values_only=True)
     return {
-        (str(header[at]), row[0]): row[at + offset]
+        (f"{sheet} {name}", row[0]): cell
         for row in rows
-        for at in range(1, len(row) - 2, 3)
-        if isinstance(row[0], int) and row[at + offset] is not None
+        for name, cell in zip(header[1:], row[1:], strict=False)
+        if cell is not None
     }
 
 
+def distance(a: object, b: object) -> float:
+    return abs(a - b) if isinstance(a, int | float) and isinstance(b, int | float) else math.inf
+
+
 def greatest_difference(check: Check, scratch: Path) -> float:
-    found = projection(scratch / "recalculated" / f"{check.name}.xlsx", 0)
-    expected = projection(scratch / "engine" / f"{check.name}.xlsx", 1)
-    assert len(expected) > 20 and found.keys() == expected.keys(), check.name
-    pairs = [(found[key], value) for key, value in expected.items()]
-    return max(
-        abs(a - b) if isinstance(a, int | float) and isinstance(b, int | float) else float("inf")
-        for a, b in pairs
+    live, engine = (
+        openpyxl.load_workbook(scratch / of / f"{check.name}.xlsx", data_only=True, read_only=True)
+        for of in ("recalculated", "engine")
     )
+    found = by_heading(live, "Projection", 2) | by_heading(live, "Story", 3)
+    expected = by_heading(engine, "Engine", 2) | by_heading(engine, "Story", 3)
+    expected = {(name.replace("Engine", "Projection"), at): v for (name, at), v in expected.items()}
+    assert len(expected) > 20 and found.keys() == expected.keys(), check.name
+    # The workbook's own check must be quiet as it is written, and must notice a changed input.
+    about = {label: value for label, value, *_ in live["About"].iter_rows(values_only=True)}
+    noticed = distance(about["Greatest difference from the engine"], 0)
+    assert math.isfinite(noticed) and (noticed > CENT) == bool(check.changes), check.name
+    return max(distance(found[key], value) for key, value in expected.items())
 
 
 def main() -> int:
@@ -128,7 +140,7 @@ def main() -> int:
     parser.add_argument("--c3", type=Path, required=True)
     c3 = parser.parse_args().c3
     cases = [
-        (ROOT.parent / "shared" / "cases" / "parallel", "6", False),
+        (ROOT / "crates" / "c3" / "tests" / "cases" / "parallel", "6", False),
         (ROOT / "crates" / "c3" / "tests" / "independent-features", "2", True),
         (ROOT / "configs" / "phase1", "7", False),
     ]

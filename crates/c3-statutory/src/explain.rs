@@ -1,15 +1,44 @@
-//! One scenario's path from the block's cash flows to its amounts, as formulas.
+//! One scenario's path from cash flows to present values and amounts, as formulas.
 
 use c3_projection::audit::{Audit, Number, Recorded, Scalar, record, with_prefix};
-use c3_projection::va::{CashFlows, Flow};
+use c3_projection::va::{CashFlows, Contract, Flow};
 use c3_scenarios::Path;
 
 use crate::hedging::Trades;
 use crate::rules::vm21::ScenarioReserves;
-use crate::surplus::{Ledger, earned_rates};
+use crate::surplus::{Ledger, discount_factors, earned_rates};
 use crate::{Basis, Reducer, Rule, ScenarioResult, SegmentResult};
 
 impl Reducer<'_> {
+    /// One contract's projection, with the present values that it adds to `by_scenario.csv` before reinsurance.
+    pub fn explain_contract(&self, contract: &Contract, position: usize) -> Audit {
+        let one_year = self.one_year(&self.set.path(position));
+        let present_values = |months: usize, flow: &dyn Fn(Flow, usize) -> Recorded| {
+            let earned = earned_rates(&one_year[..=months], self.settings.earned_spread);
+            let discount = discount_factors(&earned, Recorded::from(0.0));
+            let mut values = [Recorded::from(0.0); 4];
+            for month in 1..=months {
+                let at_end = |which| flow(which, month) * discount[month];
+                let at_start = flow(Flow::WithdrawalClaims, month) * discount[month - 1];
+                let more = [
+                    ("fees", at_end(Flow::Fees)),
+                    ("death_claims", at_end(Flow::DeathClaims)),
+                    ("living_claims", at_start + at_end(Flow::OtherClaims)),
+                    ("expenses", at_end(Flow::Expenses)),
+                ];
+                for (value, (name, amount)) in values.iter_mut().zip(more) {
+                    *value = (*value + amount).named_in(name, month);
+                }
+                let [fees, death_claims, living_claims, expenses] = values;
+                (death_claims + living_claims + expenses - fees).named_in("net_cost", month);
+            }
+        };
+        // The empty outer prefix leaves the yields as the one column that the contract may use too.
+        self.block.explain(contract, (self.set, position), |months, flow| {
+            with_prefix("", || with_prefix("pv.", || present_values(months, flow)));
+        })
+    }
+
     /// Given the flows of each cell, and the scenario's result. Each rule set's column `amount` is
     /// what the scenario would need if it ended in that month. With its trades and the result that
     /// they give, each rule set is there again on best efforts.

@@ -149,13 +149,7 @@ impl ExplainOptions {
         let outcome = (stated.is_none() || is_backed)
             .then(|| Calculation::outcome(&inputs, engine))
             .transpose()?;
-        let worst = outcome
-            .iter()
-            .flat_map(|outcome| outcome.summary.amounts())
-            .find(|&(key, _)| key == rule);
-        let worst = worst.and_then(|(_, amounts)| {
-            (0..amounts.len()).rev().max_by(|&a, &b| amounts[a].total_cmp(&amounts[b]))
-        });
+        let worst = outcome.as_ref().and_then(|outcome| outcome.summary.worst(rule));
         let position = stated.or(worst).unwrap_or(0);
         let known = outcome.as_ref().and_then(|outcome| outcome.annuities.as_ref());
         let (audit, mut facts) = self
@@ -178,6 +172,7 @@ impl ExplainOptions {
         Ok(Explanation {
             contract: self.contract.clone(),
             scenario: set.numbers()[position],
+            rule,
             facts,
             cohorts,
             audit,
@@ -194,13 +189,13 @@ impl ExplainOptions {
     ) -> Option<(Audit, Facts)> {
         let (c3_model::Annuities { block, settings, .. }, set) =
             (inputs.annuities.as_ref()?, &inputs.scenarios);
+        let reducer = Reducer::new(block, set, settings);
         if self.contract.is_some() {
             let one = &block.contracts[row?];
             let facts =
                 describe(&block.products[one.product].name, Some(one.life), one.months_in_force);
-            return Some((block.explain(one, set, position), facts));
+            return Some((reducer.explain_contract(one, position), facts));
         }
-        let reducer = Reducer::new(block, set, settings);
         let hedger = settings
             .future_hedging()
             .map(|(program, _)| Hedger::new(program, block, set, settings, engine));

@@ -108,10 +108,12 @@ impl Audit {
         months.collect::<std::collections::BTreeSet<_>>().into_iter().collect()
     }
 
-    /// The steps that have no column, each with its name.
-    pub fn workings(&self) -> impl Iterator<Item = (Place, &'static str)> {
-        let label = |id: Id| self.nodes[id].label.unwrap_or("part of a longer formula");
-        self.workings.iter().enumerate().map(move |(at, &id)| (Place::Working(at), label(id)))
+    /// The steps that have no column, each with its name unless it is only a part of a long formula.
+    pub fn workings(&self) -> impl Iterator<Item = (Place, Option<&'static str>)> {
+        self.workings
+            .iter()
+            .enumerate()
+            .map(move |(at, &id)| (Place::Working(at), self.nodes[id].label))
     }
 
     fn content(&self, place: Place) -> Option<Id> {

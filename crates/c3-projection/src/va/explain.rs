@@ -93,7 +93,7 @@ fn name_rates(plan: &mut Plan<'_, Recorded>, at: usize) {
 }
 
 /// Gives every balance a cell, so that no formula reaches back more than a month.
-fn close_row(Branch { state, features, .. }: &mut Branch<'_, Recorded>, row: &Row) {
+fn close_row(Branch { state, features, .. }: &mut Branch<'_, Recorded>, row: &mut Row) {
     name([
         ("death_base", &mut state.death.base),
         ("death_rollup_base", &mut state.death.rollup_base),
@@ -108,7 +108,8 @@ fn close_row(Branch { state, features, .. }: &mut Branch<'_, Recorded>, row: &Ro
     state.death.amount().result("death_amount");
     state.living.amount().result("living_amount");
     for flow in ALWAYS {
-        row.flows[flow as usize].unwrap_or(0.0.into()).result(flow.name());
+        let amount = row.flows[flow as usize].unwrap_or(0.0.into());
+        row.flows[flow as usize] = Some(amount.result(flow.name()));
     }
     for flow in AT_TIMES {
         row.flows[flow as usize].map(|amount| amount.result(flow.name()));
@@ -117,7 +118,13 @@ fn close_row(Branch { state, features, .. }: &mut Branch<'_, Recorded>, row: &Ro
 
 impl Block {
     /// The projection of a contract, which must be a single cohort, under the scenario at this place in the set.
-    pub fn explain(&self, contract: &Contract, set: &ScenarioSet, position: usize) -> Audit {
+    /// `go_on` may record more, given the last month and each month's flows.
+    pub fn explain(
+        &self,
+        contract: &Contract,
+        (set, position): (&ScenarioSet, usize),
+        go_on: impl FnOnce(usize, &dyn Fn(Flow, usize) -> Recorded),
+    ) -> Audit {
         let funds: Vec<String> = self.funds.iter().map(|fund| fund.name.clone()).collect();
         let series: Vec<String> = set.series().iter().map(Series::to_string).collect();
         let key_name = move |table: &str, key: u32| match table {
@@ -151,8 +158,10 @@ impl Block {
                     &mut Scratch::new(0.0.into()),
                     (&mut ByMonth(&mut rows), 0),
                 );
-                close_row(&mut walk.branches[0], &rows[month]);
+                close_row(&mut walk.branches[0], &mut rows[month]);
             }
+            let flow = |flow: Flow, month: usize| rows[month].flows[flow as usize];
+            go_on(plan.last_month(), &|which, month| flow(which, month).unwrap_or(0.0.into()));
         })
     }
 }

@@ -14,7 +14,7 @@ pub(in crate::va) fn utilization<R: Scalar>(policy: &Policy<'_>, age: u32) -> Op
     let shares = &policy.assumed.utilization;
     let is_assumed =
         policy.contract.details().automatic_withdrawal.is_none() && !shares.is_level_at(1.0);
-    is_assumed.then(|| R::step("utilisation", shares, age))
+    is_assumed.then(|| R::step("utilization", shares, age))
 }
 
 #[derive(Clone, Copy)]

@@ -8,19 +8,17 @@ use crate::{Cell, Table};
 /// The calibration points, or the martingale test, whichever applies.
 pub fn tests(calibration: &Calibration) -> Vec<Table> {
     let points = calibration.points.iter().map(|p| {
-        let interval = p
-            .confidence_interval
-            .map(|[low, high]| format!("{low:.3} to {high:.3}"))
-            .unwrap_or_default();
-        let limit =
-            format!("{} {:.2}", if p.percentile < 50.0 { "at most" } else { "at least" }, p.limit);
+        let [low, high] =
+            [0, 1].map(|end| Cell::number(p.confidence_interval.map(|ends| ends[end]), 3));
         vec![
             Cell::Whole(p.years as u32),
             Cell::number(p.percentile, 1),
-            limit.into(),
+            if p.percentile < 50.0 { "at most" } else { "at least" }.into(),
+            Cell::number(p.limit, 2),
             Cell::number(p.value, 3),
             Cell::number(p.margin, 3),
-            interval.into(),
+            low,
+            high,
             p.verdict().into(),
         ]
     });
@@ -37,7 +35,7 @@ pub fn tests(calibration: &Calibration) -> Vec<Table> {
     let tables = [
         Table::new(
             "Calibration points: gross wealth ratios",
-            ["Years", "Percentile", "Limit", "Found", "Margin", "95% interval", ""],
+            ["Years", "Percentile", "Must be", "Limit", "Found", "Margin", "95% from", "to", ""],
             points,
         ),
         Table::new(

@@ -1,9 +1,8 @@
 //! A report, before it becomes a page or a workbook.
 
-use c3_statutory::{Statement, Warning};
+use c3_statutory::Warning;
 
 use crate::chart::Chart;
-use crate::labels::{label, title};
 use crate::manifest::Manifest;
 use crate::{Cell, Staged, Table, WriteError};
 
@@ -12,13 +11,27 @@ use crate::{Cell, Staged, Table, WriteError};
 pub struct Document {
     pub(crate) title: String,
     pub(crate) subtitle: String,
-    /// The figures that the first page shows large: what each is, its value, and a note.
-    pub(crate) headlines: Vec<(String, Cell, String)>,
+    pub(crate) headlines: Vec<Headline>,
     pub(crate) warnings: Vec<Warning>,
     pub(crate) chapters: Vec<Chapter>,
 }
 
-/// A section of a page, and a sheet of a workbook.
+/// A figure that the first page shows large.
+#[derive(Debug, Clone)]
+pub(crate) struct Headline {
+    pub(crate) label: String,
+    pub(crate) value: Cell,
+    pub(crate) standard_error: Option<f64>,
+    pub(crate) note: String,
+}
+
+impl Headline {
+    pub(crate) fn new(label: impl Into<String>, value: Cell, note: impl Into<String>) -> Self {
+        Self { label: label.into(), value, standard_error: None, note: note.into() }
+    }
+}
+
+/// A section of a page.
 #[derive(Debug, Clone)]
 pub(crate) struct Chapter {
     pub(crate) title: &'static str,
@@ -60,23 +73,6 @@ impl Document {
     }
 }
 
-/// A statement's steps. `beside` is the same statement before reinsurance.
-pub(crate) fn steps(statement: &Statement, beside: Option<&Statement>) -> Table {
-    let row = |line: &c3_statutory::Line| {
-        let gross = beside.and_then(|gross| gross.amount(line.key));
-        vec![
-            label(statement.subject, line).into(),
-            Cell::money(line.amount),
-            Cell::money(line.standard_error),
-            Cell::money(gross),
-        ]
-    };
-    let header = ["Step", "Amount", "Standard error", "Before reinsurance"];
-    let strong = (0..statement.lines.len()).filter(|&at| statement.lines[at].is_filed).collect();
-    Table { strong, ..Table::new(title(statement), header, statement.lines.iter().map(row)) }
-        .without_blank_columns()
-}
-
 /// The input files, and every key of the TOML file.
 pub(crate) fn inputs(manifest: &Manifest) -> [Part; 2] {
     let name = std::path::Path::new(&manifest.valuation.path)
@@ -87,8 +83,11 @@ pub(crate) fn inputs(manifest: &Manifest) -> [Part; 2] {
         .into_iter()
         .chain(manifest.inputs.iter().map(|file| (&*file.path, file)));
     let files = files.map(|(name, file)| vec![name.into(), file.sha256.as_str().into()]);
-    let keys =
-        manifest.stated.iter().map(|(key, value)| vec![key.as_str().into(), value.as_str().into()]);
+    let stated = |text: &str| {
+        let number = text.parse::<f64>().ok().filter(|number| number.abs() < 1e15);
+        number.map_or(text.into(), Cell::Stated)
+    };
+    let keys = manifest.stated.iter().map(|(key, value)| vec![key.as_str().into(), stated(value)]);
     let note = format!(
         "Run by c3 {}. Other keys have their defaults; manifest.json has every resolved value.",
         manifest.engine()

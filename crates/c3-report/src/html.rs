@@ -14,9 +14,13 @@ struct Page<'a> {
 }
 
 impl Cell {
-    /// A leading space marks a line as a part of the one beside it.
-    fn is_indented(&self) -> bool {
-        matches!(self, Self::Text(text) if text.starts_with(' '))
+    /// The class of a label, each of whose pairs of leading spaces puts it further under the rows above.
+    fn depth(&self) -> &'static str {
+        match self {
+            Self::Text(text) if text.starts_with("    ") => " part",
+            Self::Text(text) if text.starts_with(' ') => " step",
+            _ => "",
+        }
     }
 }
 

@@ -1,8 +1,8 @@
-//! What each step to a figure is called. A label's leading spaces make it a part of another step.
+//! What each step to a figure is called. A label's leading spaces make it a part of the step above it.
 
 use c3_statutory::phase1::Measure;
 use c3_statutory::rbc::{Component, Risk};
-use c3_statutory::{Detail, Figures, Line, Rule, Statement, Subject};
+use c3_statutory::{Detail, Line, Statement, Subject};
 
 const COMPONENTS: [&str; 9] = [
     "C-0 affiliates",
@@ -72,38 +72,85 @@ pub(crate) fn title(statement: &Statement) -> String {
     }
 }
 
+/// What a figure to file is called where it stands alone.
+pub(crate) fn filed(subject: Subject, key: &str) -> String {
+    let name = match (subject, key) {
+        (Subject::Vm21 { .. }, "reserve") => "Reserve under VM-21 and AG 43",
+        (Subject::Vm21 { .. }, "c3") => "C-3 Phase II capital, after tax",
+        (Subject::Vm21 { .. }, _) => "Total asset requirement",
+        (Subject::Ag43 { .. }, _) => "AG 43 reserve, 2009 method",
+        (Subject::C3p2 { .. }, "rbc") => "C-3 Phase II capital after tax, 2005 method",
+        (Subject::C3p2 { .. }, _) => "Total asset requirement, 2005 method",
+        (_, "charge") => "C-3 Phase I charge, after tax",
+        _ => "Interest rate risk before tax, LR027 line 34",
+    };
+    match subject {
+        Subject::Ag43 { superseded: true } | Subject::C3p2 { superseded: true } => {
+            format!("{name} (superseded)")
+        }
+        _ => name.into(),
+    }
+}
+
+/// The heading that a step stands under, if it may be the first there.
+pub(crate) fn heading(subject: Subject, line: &Line) -> Option<&'static str> {
+    use Subject::{Ag43, C3p2, Phase1, Rbc, Vm21};
+    Some(match (subject, line.key) {
+        (Vm21 { .. }, "interest_maintenance_reserve") if line.detail == Detail::None => "Reserve",
+        (Vm21 { .. }, "interest_maintenance_reserve" | "cte_amount") => "Stochastic reserve",
+        (Vm21 { .. }, "prescribed_projections_amount") => "Standard projection",
+        (Vm21 { .. }, "tax_reserve" | "capital_cte_amount") => "C-3 Phase II capital",
+        (
+            Vm21 { .. } | Ag43 { .. },
+            "alternative_reserve" | "phase_in" | "voluntary_reserve" | "reserve",
+        ) => "Reserve",
+        (Ag43 { .. } | C3p2 { .. }, "cte_amount") => "Stochastic amount",
+        (_, "basic_adjusted_reserve" | "net_revenue_shortfall") => "Standard scenario",
+        (C3p2 { .. }, "alternative_requirement" | "unsmoothed" | "total_asset_requirement") => {
+            "Total asset requirement"
+        }
+        (C3p2 { .. }, "reserve") => "Capital",
+        (Phase1, "charge_adding_surplus" | "charge_unadjusted" | "charge") => "Cash flow testing",
+        (Phase1, "factor_low") => "Charge by factors",
+        (Phase1, "line_17") => "Charge after testing",
+        (Rbc, key) if Component::NAMED.iter().any(|(name, _)| *name == key) => "Required capital",
+        (Rbc, "capital_and_surplus" | "total_adjusted_capital") => "Adjusted capital",
+        _ => return None,
+    })
+}
+
 pub(crate) fn label(subject: Subject, line: &Line) -> String {
     let (is_ag43, is_c3p2) =
         (matches!(subject, Subject::Ag43 { .. }), matches!(subject, Subject::C3p2 { .. }));
     if let Some((_, component)) = Component::NAMED.into_iter().find(|(key, _)| *key == line.key) {
-        return format!("  {}, after tax", component_title(component));
+        return format!("{}, after tax", component_title(component));
     }
     match (line.key, line.detail) {
         ("prescribed_projections_amount", Detail::Level(level)) => {
-            format!("  CTE {level} on prescribed assumptions")
+            format!("CTE {level} on prescribed assumptions")
         }
         ("best_efforts", Detail::Level(level)) => {
             format!("Best efforts: CTE {level} with future hedging")
         }
         ("best_efforts_capital", Detail::Level(level)) => {
-            format!("  best efforts: CTE {level} with future hedging")
+            format!("Best efforts: CTE {level} with future hedging")
         }
         (key, Detail::Level(level)) if is_c3p2 || key == "capital_cte_after_tax" => {
-            format!("CTE {level}, after tax")
+            format!("CTE {level} of the scenario amounts, after tax")
         }
-        (_, Detail::Level(level)) => format!("CTE {level}"),
+        (_, Detail::Level(level)) => format!("CTE {level} of the scenario reserves"),
         (_, Detail::Levels(level, lower)) => {
-            format!("  buffer: unfloored CTE {level} less CTE {lower}")
+            format!("Buffer: unfloored CTE {level} less CTE {lower}")
         }
         ("blended", Detail::Factor(factor)) if is_ag43 => {
-            format!("Blended, at effectiveness {factor}")
+            format!("Blended, with an effectiveness factor of {factor}")
         }
-        ("blended", Detail::Factor(factor)) => format!("Blended, at error {factor}"),
+        ("blended", Detail::Factor(factor)) => format!("Blended, with an error factor of {factor}"),
         (_, Detail::Factor(share)) => {
             format!("Reserves tested, of which the charge is {:.3}%", 100.0 * share)
         }
         (_, Detail::Scenario(number)) => {
-            format!("  impact of aggregation in scenario {number}, for disclosure")
+            format!("For disclosure: impact of aggregation, in scenario {number}")
         }
         (_, Detail::Measure(Measure::Weights, count)) => {
             format!("Charge, after tax (ranks 5 to 17 of {count})")
@@ -111,9 +158,7 @@ pub(crate) fn label(subject: Subject, line: &Line) -> String {
         (_, Detail::Measure(Measure::Twelve, _)) => "Charge, after tax (12-scenario rule)".into(),
         (_, Detail::Measure(Measure::Cte(level), _)) => format!("Charge, after tax (CTE {level})"),
         (key, Detail::Because(reason)) => with_reason(key, reason).into(),
-        ("net_revenue_shortfall", _) if is_ag43 => {
-            "  worst net revenue, contract by contract".into()
-        }
+        ("net_revenue_shortfall", _) if is_ag43 => "Worst net revenue, contract by contract".into(),
         ("reserve", _) if is_c3p2 => "Less the reserve".into(),
         (key, Detail::None) => plain(key).into(),
     }
@@ -139,26 +184,26 @@ fn plain(key: &'static str) -> &'static str {
     match key {
         "best_efforts" => "With future hedging, as stated",
         "adjusted" => "Adjusted, as stated",
-        "basic_adjusted_reserve" => "  basic adjusted reserves",
-        "net_revenue_shortfall" => "  worst net revenue, in aggregate",
-        "hedge_credit" => "  less hedges and aggregate reinsurance",
-        "standard_tax_adjustment" => "  its tax adjustment",
+        "basic_adjusted_reserve" => "Basic adjusted reserves",
+        "net_revenue_shortfall" => "Worst net revenue, in aggregate",
+        "hedge_credit" => "Less hedges and aggregate reinsurance",
+        "standard_tax_adjustment" => "Tax adjustment",
         "standard_scenario_amount" => "Standard scenario amount (unconfirmed)",
         "interest_maintenance_reserve" => "Less the interest maintenance reserve",
-        "cohort_standard_error" => "    its standard error from drawn cohorts",
+        "cohort_standard_error" => "  its sampling error from drawn cohorts",
         "additional_standard_projection_amount" => "Additional standard projection amount",
         "alternative_reserve" => "Alternative Methodology reserve, as stated",
         "phase_in" | "c3_phase_in" => "Less the part not yet phased in",
         "voluntary_reserve" => "Voluntary reserve, as stated",
-        "reserve" => "Reserve",
+        "reserve" => "Aggregate reserve",
         "separate_account_reserve" => "  in the separate account",
         "general_account_reserve" => "  in the general account",
 
-        "capital_blended" | "macro_blended" => "  blended with future hedging",
+        "capital_blended" | "macro_blended" => "Blended with future hedging",
         "tax_reserve" => "Tax reserve",
         "tax_adjustment" => "Tax adjustment",
-        "tax_credit" => "Less tax on the gap between the reserves",
-        "c3_macro" => "C-3 by the macro method, for disclosure",
+        "tax_credit" => "Less tax on the reserve's excess over the tax reserve",
+        "c3_macro" => "For disclosure: C-3 by the macro tax adjustment",
         "interest_rate_part" => "Interest rate part, as stated",
         "alternative_requirement" => "Alternative Method amount, as stated",
         "alternative_c3" => "Alternative Methodology C-3, as stated",
@@ -168,89 +213,43 @@ fn plain(key: &'static str) -> &'static str {
         "c3_unadjusted" => "C-3 before phase-in and smoothing",
         "rbc" => "Capital, after tax",
         "c3" => "C-3 capital, after tax",
-        "pre_tax" => "Before tax",
+        "pre_tax" => "Capital, before tax",
         "interest_rate_risk" => "  interest rate risk (LR027 line 35)",
         "market_risk" => "  market risk (LR027 line 37)",
 
-        "charge_adding_surplus" => "Adding the portfolios' surplus",
-        "charge_adding_scores" => "Adding their scores",
+        "charge_adding_surplus" => "Charge if the portfolios' surplus is added",
+        "charge_adding_scores" => "Charge if their scores are added",
         "charge_unadjusted" => "Charge before phase-in",
-        "factor_low" => "  factor charge, low risk",
-        "factor_medium" => "  factor charge, medium risk",
-        "factor_high" => "  factor charge, high risk",
-        "factor_life" => "  factor charge, life insurance",
-        "line_16" => "  callable assets of tested reserves (line 16)",
-        "line_17" => "  of which on tested reserves (line 17)",
-        "line_31" => "  other callable assets (line 31)",
+        "factor_low" => "Low risk reserves",
+        "factor_medium" => "Medium risk reserves",
+        "factor_high" => "High risk reserves",
+        "factor_life" => "Life insurance reserves",
+        "line_16" => "Callable assets of tested reserves (line 16)",
+        "line_17" => "Factor charge on tested reserves (line 17)",
+        "line_31" => "Other callable assets (line 31)",
         "line_32" => "Factor-based charge, before tax (line 32)",
         "line_33" => "Tested result, before tax (line 33)",
         "line_34" => "Interest rate risk, before tax (line 34)",
 
         "after_covariance" => "After covariance",
-        "operational_risk" => "  operational risk",
-        "ag48_shortfall" => "  twice the AG 48 shortfall",
+        "operational_risk" => "Operational risk",
+        "ag48_shortfall" => "Twice the AG 48 shortfall",
         "company_action_level" => "Company action level",
         "authorized_control_level" => "Authorized control level",
-        "capital_and_surplus" => "  Capital and surplus",
-        "asset_valuation_reserve" => "  Asset valuation reserve",
-        "dividend_liability" => "  Half the dividend liability",
-        "subsidiaries_asset_valuation_reserve" => "  Subsidiaries' asset valuation reserve",
-        "subsidiaries_dividend_liability" => "  Half their dividend liability",
-        "hedging_adjustment" => "  Hedging fair value adjustment",
-        "non_admitted_affiliates" => "  Non-admitted insurance affiliates",
-        "non_tabular_discount" => "  Non-tabular discount and alien subsidiaries",
-        "xxx_shortfall" => "  XXX and AXXX shortfall",
-        "capital_notes" => "  Capital notes, as limited",
+        "capital_and_surplus" => "Capital and surplus",
+        "asset_valuation_reserve" => "Asset valuation reserve",
+        "dividend_liability" => "Half the dividend liability",
+        "subsidiaries_asset_valuation_reserve" => "Subsidiaries' asset valuation reserve",
+        "subsidiaries_dividend_liability" => "Half their dividend liability",
+        "hedging_adjustment" => "Hedging fair value adjustment",
+        "non_admitted_affiliates" => "Non-admitted insurance affiliates",
+        "non_tabular_discount" => "Non-tabular discount and alien subsidiaries",
+        "xxx_shortfall" => "XXX and AXXX shortfall",
+        "capital_notes" => "Capital notes, as limited",
         "total_adjusted_capital" => "Total adjusted capital",
         _ => {
             debug_assert!(false, "the step `{key}` has no label");
             key
         }
     }
-}
-
-/// Amounts under a heading, each with its label and its standard error.
-pub struct Labeled {
-    pub(crate) title: String,
-    pub(crate) rows: Vec<(String, f64, Option<f64>)>,
-}
-
-impl From<&Statement> for Labeled {
-    fn from(statement: &Statement) -> Self {
-        let row = |line| (label(statement.subject, line), line.amount, line.standard_error);
-        Self { title: title(statement), rows: statement.lines.iter().map(row).collect() }
-    }
-}
-
-/// The cash value, each rule set's steps, and the main figures before reinsurance.
-pub(crate) fn annuities(figures: &Figures) -> Vec<Labeled> {
-    let (mut rows, mut label) = (Vec::new(), "Cash value".to_owned());
-    if let Some(moved) = figures.year_end {
-        rows.push(("Cash value at the date of the run".into(), moved.cash_value_before, None));
-        label += &format!(
-            " at the year end (accounts x {:.4}, contracts x {:.4})",
-            moved.account_multiple, moved.count_multiple
-        );
-    }
-    rows.push((label, figures.cash_value, None));
-    let mut all = vec![Labeled { title: String::new(), rows }];
-    for (_, one) in figures.rules() {
-        let (mut steps, others) = (Labeled::from(&one.statement), one.other_ctes.iter());
-        steps.rows.extend(
-            others.map(|cte| (format!("CTE {}", cte.level), cte.value, cte.standard_error)),
-        );
-        all.push(steps);
-    }
-    if let Some(gross) = &figures.gross {
-        let mut rows = vec![("Cash value".into(), gross.cash_value, None)];
-        for (rule, one) in gross.rules() {
-            let key = if rule == Rule::C3p2 { "total_asset_requirement" } else { "reserve" };
-            let label = format!("{} {}", rule.title(), key.replace('_', " "));
-            rows.extend(
-                one.statement.line(key).map(|line| (label, line.amount, line.standard_error)),
-            );
-        }
-        all.push(Labeled { title: "Before reinsurance".into(), rows });
-    }
-    all
 }

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use crate::document::Part;
+use crate::document::{Headline, Part};
 use crate::waterfall::Waterfall;
 use crate::{Cell, Document, Staged, Table, WriteError};
 
@@ -67,7 +67,7 @@ impl Bridge {
     /// Writes `attribution.html` and `attribution.xlsx`, for runs of these dates.
     pub fn write(&self, [from, to]: [&str; 2], folder: &Path) -> Result<(), WriteError> {
         let change = |(name, [a, b]): &(String, [f64; 2])| {
-            (name.clone(), Cell::money((100.0 * (b - a)).round() / 100.0), "B less A".to_owned())
+            Headline::new(name, Cell::money((100.0 * (b - a)).round() / 100.0), "B less A")
         };
         let mut document = Document {
             title: "Why the figures moved".into(),

@@ -4,7 +4,7 @@ use c3_statutory::Warning;
 use c3_statutory::profit::{Earned, GRADE_NAMES, Measures, ProfitTest, Step, Year};
 
 use crate::chart::{Chart, Layer, Unit};
-use crate::document::{Part, inputs};
+use crate::document::{Headline, Part, inputs};
 use crate::manifest::Manifest;
 use crate::{Cell, Csv, Document, Table};
 
@@ -114,7 +114,7 @@ pub fn report(
         ),
         headlines: all
             .iter()
-            .map(|one| (one.name.clone(), irr(&one.baseline), "internal rate of return".into()))
+            .map(|one| Headline::new(&one.name, irr(&one.baseline), "internal rate of return"))
             .collect(),
         warnings: warnings.to_vec(),
         chapters: Vec::new(),

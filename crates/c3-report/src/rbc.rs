@@ -3,10 +3,10 @@
 use c3_statutory::Warning;
 use c3_statutory::rbc::{Charge, Company, Ratio, Status};
 
-use crate::document::{Part, inputs, steps};
+use crate::document::{Headline, Part, inputs};
 use crate::labels::{component_title, risk};
 use crate::manifest::Manifest;
-use crate::{Cell, Document, Frame, Table};
+use crate::{Cell, Document, Frame, Table, steps};
 
 const METHOD: &str = "Each component is after tax. C-0 and C-4a are added to the square root of the sum of the squares of C-1o + C-3a, \
     C-1cs + C-3c, C-2, C-3b and C-4b. Operational risk is a share of that, less C-4a. The authorized control level is half the total. \
@@ -16,7 +16,7 @@ fn words(key: &str) -> String {
     key.replace('_', " ")
 }
 
-fn headlines(ratio: &Ratio) -> Vec<(String, Cell, String)> {
+fn headlines(ratio: &Ratio) -> Vec<Headline> {
     let trend = ratio
         .trend_test
         .map(|test| format!("trend test {}", if test.triggered { "failed" } else { "passed" }));
@@ -24,26 +24,19 @@ fn headlines(ratio: &Ratio) -> Vec<(String, Cell, String)> {
     let stress = tests
         .stress_ratio
         .map_or("needs line_17".into(), |ratio| Cell::percent(ratio, 0).to_string());
+    let testing =
+        tests.compulsory.map_or("not known", |is_so| if is_so { "compulsory" } else { "optional" });
+    let measured =
+        format!("significance {}, stress test {stress}", Cell::percent(tests.significance, 1));
     vec![
-        (
-            "Ratio to the authorized control level".into(),
-            Cell::percent(ratio.ratio, 1),
-            String::new(),
-        ),
-        (
-            "Ratio to the company action level".into(),
+        Headline::new("Ratio to the authorized control level", Cell::percent(ratio.ratio, 1), ""),
+        Headline::new(
+            "Ratio to the company action level",
             Cell::percent(ratio.company_action_ratio, 1),
-            String::new(),
+            "",
         ),
-        ("Action level".into(), words(ratio.action_level).into(), trend.unwrap_or_default()),
-        (
-            "Phase I testing".into(),
-            tests
-                .compulsory
-                .map_or("not known", |is_so| if is_so { "compulsory" } else { "optional" })
-                .into(),
-            format!("significance {}, stress test {stress}", Cell::percent(tests.significance, 1)),
-        ),
+        Headline::new("Action level", words(ratio.action_level).into(), trend.unwrap_or_default()),
+        Headline::new("Phase I testing", testing.into(), measured),
     ]
 }
 
@@ -89,17 +82,17 @@ fn unclaimed(ratio: &Ratio) -> Table {
 pub fn text(ratio: &Ratio) -> String {
     let rows = headlines(ratio)
         .into_iter()
-        .map(|(label, value, note)| vec![label.into(), value, note.into()]);
+        .map(|Headline { label, value, note, .. }| vec![label.into(), value, note.into()]);
     let tables = [
-        steps(&ratio.statement, None),
+        steps::table(&ratio.statement, None),
         shares(ratio),
         unclaimed(ratio),
         Table::new(format!("On the {} edition", ratio.edition), [""; 0], rows),
     ];
     tables
-        .iter()
+        .into_iter()
         .filter(|table| !table.is_empty())
-        .map(Table::to_string)
+        .map(|table| table.in_whole_dollars().to_string())
         .collect::<Vec<_>>()
         .join("\n")
 }
@@ -132,7 +125,7 @@ pub fn report(
     };
     document.add(
         "The ratio",
-        [steps(&ratio.statement, None), shares(ratio), unclaimed(ratio)].map(Part::Table),
+        [steps::table(&ratio.statement, None), shares(ratio), unclaimed(ratio)].map(Part::Table),
     );
     let table = |lines: &[Charge]| {
         let rows = lines.iter().map(|line| {

@@ -4,10 +4,11 @@ use std::collections::BTreeMap;
 
 use c3_scenarios::Origin;
 use c3_statutory::phase1::Phase1Figures;
-use c3_statutory::{Figures, Line, Warning, grouped};
+use c3_statutory::{Figures, Line, Rule, RuleFigures, Warning, counted};
 use jiff::civil::Date;
 use serde::Serialize;
 
+use crate::steps::Screen;
 use crate::{Cell, Table, labels, text};
 
 /// A run's figures, and what they were computed on.
@@ -56,26 +57,27 @@ impl Summary {
     /// The version of a result folder.
     pub const FORMAT: u32 = 1;
 
+    /// The variable annuities' rule sets, with those in force at the valuation date first.
+    pub(crate) fn rules(&self) -> Vec<(Rule, &RuleFigures)> {
+        let mut rules = Vec::from_iter(self.figures.iter().flat_map(Figures::rules));
+        rules.sort_by_key(|(_, one)| one.superseded);
+        rules
+    }
+
+    /// Each rule set's reserve and capital come before its total asset requirement.
     pub(crate) fn filed(&self) -> Vec<Filed<'_>> {
-        let annuities = self.figures.iter().flat_map(Figures::rules);
-        let annuities = annuities.map(|(rule, one)| (rule.key(), rule.title(), &one.statement));
+        let annuities = self.rules().into_iter().map(|(rule, one)| (rule.key(), &one.statement));
         let mut filed = Vec::new();
-        for (key, title, statement) in
-            annuities.chain(self.c3p1.iter().map(|one| ("c3p1", "C-3 Phase I", &one.statement)))
+        for (key, statement) in
+            annuities.chain(self.c3p1.iter().map(|one| ("c3p1", &one.statement)))
         {
-            for line in statement.lines.iter().filter(|line| line.is_filed) {
-                let what = match line.key {
-                    "rbc" | "c3" => "capital, after tax".to_owned(),
-                    "charge" => "charge, after tax".to_owned(),
-                    "line_34" => "line 34, before tax".to_owned(),
-                    other => other.replace('_', " "),
-                };
-                filed.push(Filed {
-                    path: format!("{key}.{}", line.key),
-                    label: format!("{title} {what}"),
-                    line,
-                });
-            }
+            let mut lines = Vec::from_iter(statement.lines.iter().filter(|line| line.is_filed));
+            lines.sort_by_key(|line| line.key == "total_asset_requirement");
+            filed.extend(lines.into_iter().map(|line| Filed {
+                path: format!("{key}.{}", line.key),
+                label: labels::filed(statement.subject, line.key),
+                line,
+            }));
         }
         filed
     }
@@ -100,7 +102,7 @@ impl Summary {
                 [test.name.as_str().into()].into_iter().chain(amounts).chain(shares).collect()
             };
             Table::new(
-                label,
+                format!("Sensitivity tests: {label}"),
                 ["Test", "Amount", "Change", "Share", ""],
                 self.sensitivities.iter().map(row),
             )
@@ -118,25 +120,43 @@ impl Summary {
         annuities.chain(self.c3p1.iter().map(|phase1| ("c3p1", &phase1.scores[..]))).collect()
     }
 
-    /// The figures as a short table.
+    /// The place in the set of a rule set's worst scenario, given its key.
+    pub fn worst(&self, key: &str) -> Option<usize> {
+        let mut annuities = self.figures.iter().flat_map(Figures::rules);
+        let own = annuities.find(|(rule, _)| rule.key() == key).map(|(_, one)| one.worst_first[0]);
+        own.or(self.c3p1.as_ref().filter(|_| key == "c3p1").map(|one| one.worst_first()[0]))
+    }
+
+    pub(crate) fn size(&self) -> String {
+        let counts = [
+            (self.contracts, "contract"),
+            (self.scenarios, "scenario"),
+            (self.horizon_years, "year"),
+        ];
+        counts.map(|(count, noun)| counted(count, noun)).join(", ")
+    }
+
+    /// The figures for the screen: those to file, and then the steps to them.
     pub fn table(&self) -> String {
-        let [contracts, scenarios] = [self.contracts, self.scenarios].map(|n| grouped(n as f64, 0));
-        let tests: String = self
-            .sensitivity_tables()
-            .iter()
-            .map(|table| format!("\nSensitivity of the {table}"))
-            .collect();
+        let mut steps = Screen::new();
+        for Filed { label, line, .. } in self.filed() {
+            steps.add(label, line.amount, line.standard_error);
+        }
+        self.figures.iter().for_each(|figures| steps.add_cash_value(figures));
+        self.rules().into_iter().for_each(|(_, one)| steps.add_rule(one));
+        self.figures.iter().flat_map(|one| &one.gross).for_each(|gross| steps.add_gross(gross));
+        self.c3p1.iter().for_each(|phase1| steps.add_statement(&phase1.statement));
         let hedging = self.hedging.iter().flat_map(crate::valuation::hedging_tables);
-        let hedging: String = hedging.map(|table| format!("\n{table}")).collect();
-        let annuities = self.figures.iter().flat_map(labels::annuities);
-        let steps = annuities.chain(self.c3p1.iter().map(|phase1| (&phase1.statement).into()));
+        let tables = hedging.chain(self.sensitivity_tables());
+        let tables: String =
+            tables.map(|table| format!("\n{}", table.in_whole_dollars())).collect();
         format!(
-            "{}, at {}\n{contracts} contracts, {scenarios} scenarios, {} years\nScenarios: {}\n\n{}{hedging}{tests}",
+            "{}, at {}\n{}\nScenarios: {}\n\n{}{tables}",
             text::printable(self.name.as_deref().unwrap_or("Valuation")),
             self.valuation_date,
-            self.horizon_years,
+            self.size(),
             text::printable(&self.scenario_set.description),
-            text::statements(steps),
+            steps.finish(),
         )
     }
 }

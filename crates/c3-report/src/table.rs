@@ -13,8 +13,12 @@ pub enum Cell {
     Blank,
     /// Text, which stays text.
     Text(String),
+    /// An amount in dollars, shown to the cent.
+    Money(f64),
     /// A number, with this many decimals.
     Number(f64, usize),
+    /// A number as a user wrote it.
+    Stated(f64),
     /// A decimal that is shown as a percentage, with this many decimals.
     Percent(f64, usize),
     /// A number that names something, such as a scenario.
@@ -26,7 +30,15 @@ pub enum Cell {
 impl Cell {
     /// An amount to the cent, if there is one.
     pub fn money(amount: impl Into<Option<f64>>) -> Self {
-        Self::number(amount, 2)
+        amount.into().filter(|amount| amount.is_finite()).map_or(Self::Blank, Self::Money)
+    }
+
+    /// The same cell, with an amount shown to the dollar.
+    pub(crate) fn in_whole_dollars(self) -> Self {
+        match self {
+            Self::Money(amount) => Self::Number(amount, 0),
+            other => other,
+        }
     }
 
     /// A number, if there is one.
@@ -63,6 +75,8 @@ impl fmt::Display for Cell {
         match self {
             Self::Blank | Self::Bar(_) => Ok(()),
             Self::Text(text) => f.write_str(&printable(text)),
+            Self::Money(amount) => f.write_str(&grouped(*amount, 2)),
+            Self::Stated(value) => write!(f, "{value}"),
             Self::Number(value, decimals) => f.write_str(&grouped(*value, *decimals)),
             Self::Percent(value, decimals) => write!(f, "{}%", grouped(100.0 * value, *decimals)),
             Self::Whole(number) => write!(f, "{number}"),
@@ -79,6 +93,8 @@ pub struct Table {
     pub(crate) rows: Vec<Vec<Cell>>,
     /// The places of the rows that are totals, or figures to file.
     pub(crate) strong: Vec<usize>,
+    /// The places of the rows that head those below them.
+    pub(crate) headings: Vec<usize>,
 }
 
 impl Table {
@@ -90,7 +106,14 @@ impl Table {
     ) -> Self {
         let (header, rows) =
             (header.into_iter().map(Into::into).collect(), rows.into_iter().collect());
-        Self { title: title.into(), note: String::new(), header, rows, strong: Vec::new() }
+        Self {
+            title: title.into(),
+            note: String::new(),
+            header,
+            rows,
+            strong: Vec::new(),
+            headings: Vec::new(),
+        }
     }
 
     /// Adds what a reader needs to know of it.
@@ -102,6 +125,12 @@ impl Table {
     pub(crate) fn with_total(mut self, row: Vec<Cell>) -> Self {
         self.strong.push(self.rows.len());
         self.rows.push(row);
+        self
+    }
+
+    /// For the screen, where cents would only be in the way.
+    pub(crate) fn in_whole_dollars(mut self) -> Self {
+        self.rows.iter_mut().flatten().for_each(|cell| *cell = cell.clone().in_whole_dollars());
         self
     }
 
@@ -122,9 +151,9 @@ impl Table {
     }
 
     pub(crate) fn is_text(&self, column: usize) -> bool {
-        self.rows
-            .iter()
-            .all(|row| matches!(row.get(column), None | Some(Cell::Text(_) | Cell::Blank)))
+        self.rows.iter().all(|row| {
+            matches!(row.get(column), None | Some(Cell::Text(_) | Cell::Stated(_) | Cell::Blank))
+        })
     }
 }
 

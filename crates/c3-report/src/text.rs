@@ -1,9 +1,5 @@
 //! Tables for the screen.
 
-use c3_statutory::dollars;
-
-use crate::Labeled;
-
 /// Users' text, without what could drive the terminal.
 pub fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")
@@ -20,20 +16,4 @@ pub fn columns(rows: &[Vec<String>]) -> String {
     };
     let line = |row: &Vec<String>| row.iter().enumerate().map(cell).collect::<String>();
     rows.iter().map(|row| line(row).trim_end().to_owned() + "\n").collect()
-}
-
-/// Statements one under another, with each amount's standard error beside it.
-pub fn statements(statements: impl IntoIterator<Item = Labeled>) -> String {
-    let mut rows = vec![["", "Amount", "Standard error"].map(str::to_owned).to_vec()];
-    for statement in statements {
-        let indent = if statement.title.is_empty() { "" } else { "  " };
-        if !statement.title.is_empty() {
-            rows.push(vec![statement.title.clone()]);
-        }
-        for (label, amount, error) in statement.rows {
-            let error = error.map(dollars).unwrap_or_default();
-            rows.push(vec![format!("{indent}{label}"), dollars(amount), error]);
-        }
-    }
-    columns(&rows)
 }

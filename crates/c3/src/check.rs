@@ -7,7 +7,7 @@ use c3_model::{Reconciliation, Totals};
 use c3_report::valuation::{
     cash_value_table, holdings_table, inforce_table, opening_table, reserves_table,
 };
-use c3_statutory::{Warning, grouped};
+use c3_statutory::{Warning, counted, grouped};
 use serde::Serialize;
 
 use crate::Valuation;
@@ -119,13 +119,14 @@ impl Valuation {
         let tables: String =
             tables.filter(|table| !table.is_empty()).map(|table| format!("{table}\n")).collect();
         let text = format!(
-            "The inputs are sound: {} contracts, {} scenarios, {} years.\n\n{}\n{tables}{}\nA run takes roughly {} on {threads} threads, in {} MB.\n",
-            grouped(checked.contracts as f64, 0),
-            grouped(checked.scenarios as f64, 0),
-            checked.horizon_years,
+            "The inputs are sound: {}, {}, {}.\n\n{}\n{tables}{}\nA run takes roughly {} on {}, in {} MB.\n",
+            counted(checked.contracts, "contract"),
+            counted(checked.scenarios, "scenario"),
+            counted(checked.horizon_years, "year"),
             inforce_table(inputs, (by_product, totals)),
             opening_table(&inputs.opening),
             duration(estimate.core_seconds / threads as f64),
+            counted(threads, "thread"),
             grouped(checked.estimated_memory_mb as f64, 0),
         );
         Check { json: c3_report::json(&checked), text, warnings }

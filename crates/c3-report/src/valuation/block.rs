@@ -201,9 +201,13 @@ impl Run<'_> {
             "Living claims, tail",
         ];
         let note = format!(
-            "Before reinsurance and tax. The tail is the scenarios behind {}'s CTE {}.",
+            "Before reinsurance and tax. The tail is the {} scenarios behind {}'s CTE {}{}.",
+            figures.cte.scenarios.len(),
             rule.title(),
-            figures.cte.level
+            figures.cte.level,
+            figures.cte.at_floor.filter(|&tied| tied > 0).map_or(String::new(), |tied| format!(
+                ", of which {tied} are at the cash value floor"
+            ))
         );
         Some(
             Table::new(format!("Present values by {by}"), header, held.iter().map(row))
@@ -235,7 +239,7 @@ impl Run<'_> {
                     |at, _| grouping.of_row[at] as usize,
                 ));
             }
-            let title = "Results by moneyness: the greater guarantee over the account";
+            let title = "Results by in-the-moneyness: the greater guarantee over the account";
             tables.push(self.grouped(
                 block,
                 title,

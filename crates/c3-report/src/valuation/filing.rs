@@ -7,8 +7,8 @@ use crate::document::Part;
 use crate::{Cell, Table};
 
 const VM_31: [(&str, &str); 12] = [
-    ("cte_amount", "CTE of the scenario reserves (adjusted)"),
-    ("best_efforts", "CTE of the scenario reserves (best efforts)"),
+    ("cte_amount", "CTE of the scenario reserves, with no future hedging (adjusted)"),
+    ("best_efforts", "CTE of the scenario reserves, with future hedging (best efforts)"),
     ("prescribed_projections_amount", "Prescribed projections amount"),
     ("buffer", "Buffer"),
     ("additional_standard_projection_amount", "Additional standard projection amount"),

@@ -1,6 +1,5 @@
 //! Hedged against unhedged results, and the evidence on the hedge.
 
-use c3_statutory::Figures;
 use c3_statutory::hedging::{Evidence, HedgingResult, NestedCheck};
 
 use super::Run;
@@ -120,11 +119,11 @@ impl Run<'_> {
     pub(super) fn future_hedging(&self) -> Vec<Part> {
         let Some(evidence) = &self.summary.hedging else { return Vec::new() };
         let mut parts = Vec::new();
-        for (rule, one) in self.summary.figures.iter().flat_map(Figures::rules) {
+        for (rule, one) in self.summary.rules() {
             let hedged = one.best_efforts_amounts().unwrap_or_default().to_vec();
             let lines = [("Adjusted", one.amounts.clone()), ("Best efforts", hedged)];
             let title = format!("{}: without and with future hedging", rule.title());
-            parts.insert(0, ranked(title, "Each line is ranked on its own.", lines));
+            parts.push(ranked(title, "Each line is ranked on its own.", lines));
         }
         let each = |value: fn(&HedgingResult) -> f64| self.hedging.iter().map(value).collect();
         let lines =

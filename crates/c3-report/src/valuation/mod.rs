@@ -7,10 +7,11 @@ mod filing;
 mod hedging;
 mod paths;
 mod tails;
+mod worst;
 
 use c3_model::Valuation;
 use c3_statutory::phase1::Phase1Scenario;
-use c3_statutory::{Figures, ScenarioResult, dollars, grouped};
+use c3_statutory::{ScenarioResult, whole_dollars};
 
 pub use accounts::{holdings_table, reserves_table};
 pub use basis::opening_table;
@@ -18,9 +19,13 @@ pub use block::{cash_value_table, inforce_table};
 
 pub(crate) use hedging::hedging_tables;
 
-use crate::document::{Part, steps};
+use crate::document::{Headline, Part};
 use crate::manifest::Manifest;
-use crate::{Cell, ContractColumn, Document, Summary};
+use crate::summary::Filed;
+use crate::{Cell, ContractColumn, Document, Summary, steps};
+
+const ONE_METHOD: &str =
+    "Since 2020, the AG 43 reserve and C-3 Phase II capital are both computed by VM-21's method.";
 
 /// Everything that a run has found.
 #[derive(Debug, Clone, Copy)]
@@ -45,33 +50,34 @@ impl Run<'_> {
     /// The report.
     pub fn report(&self) -> Document {
         let summary = self.summary;
-        let headline = |filed: crate::summary::Filed<'_>| {
-            let error =
-                filed.line.standard_error.map(|error| format!("standard error {}", dollars(error)));
-            (filed.label, Cell::money(filed.line.amount), error.unwrap_or_default())
+        let cash_value = summary.figures.as_ref().map(|figures| figures.cash_value);
+        let headline = |Filed { path, label, line }: Filed<'_>| {
+            let excess = cash_value.filter(|_| path.ends_with(".reserve"));
+            let note = excess
+                .map(|floor| format!("{} over the cash value", whole_dollars(line.amount - floor)));
+            let headline = Headline::new(label, Cell::money(line.amount), note.unwrap_or_default());
+            Headline { standard_error: line.standard_error, ..headline }
         };
-        let cash_value = summary.figures.iter().map(|figures| {
-            ("Cash value".to_owned(), Cell::money(figures.cash_value), String::new())
-        });
-        let [contracts, scenarios] =
-            [summary.contracts, summary.scenarios].map(|count| grouped(count as f64, 0));
+        let floor =
+            cash_value.map(|amount| Headline::new("Cash surrender value", Cell::money(amount), ""));
         let mut document = Document {
             title: summary.name.clone().unwrap_or("Valuation".into()),
             subtitle: format!(
-                "At {}: {contracts} contracts, {scenarios} scenarios, {} years. Amounts are in dollars.",
-                summary.valuation_date, summary.horizon_years
+                "At {}: {}. Amounts are in dollars.",
+                summary.valuation_date,
+                summary.size()
             ),
-            headlines: cash_value.chain(summary.filed().into_iter().map(headline)).collect(),
+            headlines: summary.filed().into_iter().map(headline).chain(floor).collect(),
             warnings: summary.warnings.clone(),
             chapters: Vec::new(),
         };
-        document.add("Scenario results", self.tails());
         document.add("Filed figures", self.steps());
+        document.add("Scenario results", self.tails());
         document.add("Future hedging", self.future_hedging());
         document.add("VM-31 and LR027", self.filing());
         document.add("Sensitivities", summary.sensitivity_tables().into_iter().map(Part::Table));
         document.add("Over time", self.fans());
-        document.add("Products and moneyness", self.products());
+        document.add("Products and in-the-moneyness", self.products());
         document.add("Reserves and assets", self.accounts());
         document.add("Calibration", self.calibration());
         document.add("Data, methods and assumptions", self.basis());
@@ -79,20 +85,14 @@ impl Run<'_> {
     }
 
     fn steps(&self) -> Vec<Part> {
-        let figures = self.summary.figures.as_ref();
-        let gross = || {
-            figures
-                .and_then(|figures| figures.gross.as_deref())
-                .into_iter()
-                .flat_map(Figures::rules)
-        };
-        let mut tables = Vec::new();
-        for (rule, one) in figures.into_iter().flat_map(Figures::rules) {
-            let beside =
-                gross().find(|&(other, _)| other == rule).map(|(_, gross)| &gross.statement);
-            tables.insert(0, steps(&one.statement, beside));
-        }
-        tables.extend(self.summary.c3p1.iter().map(|phase1| steps(&phase1.statement, None)));
-        tables.into_iter().map(Part::Table).collect()
+        let gross = self.summary.figures.as_ref().and_then(|figures| figures.gross.as_deref());
+        let annuities = self.summary.rules().into_iter().map(|(rule, one)| {
+            let beside = gross.and_then(|gross| gross.rules().find(|&(other, _)| other == rule));
+            steps::table(&one.statement, beside.map(|(_, gross)| &gross.statement))
+        });
+        let phase1 = self.summary.c3p1.iter().map(|phase1| steps::table(&phase1.statement, None));
+        let has_vm21 = self.summary.figures.iter().any(|figures| figures.vm21.is_some());
+        let method = has_vm21.then(|| Part::Text(ONE_METHOD.into()));
+        method.into_iter().chain(annuities.chain(phase1).map(Part::Table)).collect()
     }
 }

@@ -1,44 +1,39 @@
 //! Each rule set's scenario amounts: ranked, over time, and as scenarios are added.
 
 use c3_aggregate::{Cte, Level, Ranking, Weight, Worse};
-use c3_statutory::{Basis, Figures, dollars};
+use c3_statutory::{Basis, whole_dollars};
 
 use super::Run;
 use crate::chart::{Chart, Layer, Unit};
 use crate::document::Part;
-use crate::{Cell, Table};
 
-const WORST_SHOWN: usize = 10;
-
-struct Tail<'a> {
-    title: &'a str,
-    numbers: &'a [u32],
-    amounts: &'a [f64],
+pub(super) struct Tail<'a> {
+    pub(super) title: &'a str,
+    pub(super) numbers: &'a [u32],
+    pub(super) amounts: &'a [f64],
+    /// Places in the set.
+    pub(super) worst_first: &'a [usize],
     /// For each scenario, the year of its greatest deficiency.
-    worst_years: Vec<usize>,
+    pub(super) worst_years: Vec<usize>,
     /// The scenarios behind the figure.
-    behind: &'a [Weight],
+    pub(super) behind: &'a [Weight],
     /// Each measure's name, the percentile at which it starts, and its value.
     marks: Vec<(String, f64, f64)>,
     level: Option<Level>,
 }
 
 impl Tail<'_> {
-    /// Places in the set, from the best to the worst.
-    fn ranked(&self) -> Vec<usize> {
-        let mut places: Vec<usize> = (0..self.amounts.len()).rev().collect();
-        places.sort_by(|&a, &b| self.amounts[a].total_cmp(&self.amounts[b]));
-        places
-    }
-
     fn ranking(&self) -> Chart {
         let count = self.amounts.len() as f64;
         let amounts = (
             "Scenario amount".to_owned(),
-            Layer::Line(self.ranked().iter().map(|&at| self.amounts[at]).collect()),
+            Layer::Line(self.worst_first.iter().rev().map(|&at| self.amounts[at]).collect()),
         );
         let marks = self.marks.iter().map(|(name, from, value)| {
-            (format!("{name}: {}", dollars(*value)), Layer::Level(from.max(100.0 / count), *value))
+            (
+                format!("{name}: {}", whole_dollars(*value)),
+                Layer::Level(from.max(100.0 / count), *value),
+            )
         });
         Chart {
             title: format!("{}: ranked scenario amounts", self.title),
@@ -50,10 +45,11 @@ impl Tail<'_> {
         }
     }
 
-    fn timing(&self, years: usize) -> Chart {
+    /// None where every deficiency is worst at the horizon, as it usually is with no working reserve.
+    fn timing(&self, years: usize) -> Option<Chart> {
         let mut shares = vec![0.0; years + 1];
         self.behind.iter().for_each(|one| shares[self.worst_years[one.position]] += one.weight);
-        Chart {
+        shares[1..years].iter().any(|&share| share > 0.0).then(|| Chart {
             title: format!("{}: year of the worst deficiency", self.title),
             note: "The share of the scenarios behind the figure. Year 0 means no deficiency."
                 .into(),
@@ -61,7 +57,7 @@ impl Tail<'_> {
             x: (0..=years).map(|year| year as f64).collect(),
             unit: Unit::Percent,
             layers: vec![("Share of the tail".into(), Layer::Bars(shares))],
-        }
+        })
     }
 
     fn convergence(&self) -> Option<Chart> {
@@ -95,50 +91,30 @@ impl Tail<'_> {
         })
     }
 
-    /// `market` gives a scenario's equity wealth and one-year yield at the end of a year.
-    fn worst(&self, market: impl Fn(usize, usize) -> (Option<f64>, f64)) -> Table {
-        let row = |(rank, at): (u32, usize)| {
-            let (year, amount) = (self.worst_years[at], Cell::money(self.amounts[at]));
-            let (wealth, rate) = market(at, year);
-            let keys = [rank, self.numbers[at]].map(Cell::Whole).into_iter();
-            keys.chain([
-                amount,
-                Cell::Whole(year as u32),
-                Cell::number(wealth, 2),
-                Cell::percent(rate, 2),
-            ])
-            .collect()
-        };
-        let header = [
-            "Rank",
-            "Scenario",
-            "Amount",
-            "Worst year",
-            "Equity index then (from 1)",
-            "One-year yield then",
-        ];
-        let rows = (1..).zip(self.ranked().into_iter().rev().take(WORST_SHOWN)).map(row);
-        Table::new(format!("{}: the worst scenarios", self.title), header, rows)
-            .without_blank_columns()
+    /// `market` shows what sets the tail apart.
+    fn charts(&self, years: usize, market: Option<Chart>) -> impl Iterator<Item = Part> {
+        [Some(self.ranking()), market, self.timing(years), self.convergence()]
+            .into_iter()
+            .flatten()
+            .map(Part::Chart)
     }
+}
 
-    fn parts(
-        &self,
-        years: usize,
-        market: impl Fn(usize, usize) -> (Option<f64>, f64),
-    ) -> Vec<Part> {
-        let charts = [self.ranking(), self.timing(years)].into_iter().chain(self.convergence());
-        charts.map(Part::Chart).chain([Part::Table(self.worst(market))]).collect()
-    }
+/// How many of a CTE's scenarios tie at the cash value, and how they were chosen.
+fn ties(title: &str, cte: &Cte) -> Option<Part> {
+    let (tied, size) = (cte.at_floor.filter(|&tied| tied > 0)?, cte.scenarios.len());
+    Some(Part::Text(format!(
+        "Of the {size} scenarios behind {title}'s CTE {}, {tied} are at the cash value floor. Scenarios that tie there are \
+         ranked by the assets that they need before the floor. That decides which are in the tail, and leaves the CTE the same.",
+        cte.level
+    )))
 }
 
 impl Run<'_> {
     pub(super) fn tails(&self) -> Vec<Part> {
         let (set, years, mut parts) =
             (&self.inputs.scenarios, self.summary.horizon_years, Vec::new());
-        let rules: Vec<_> = self.summary.figures.iter().flat_map(Figures::rules).collect();
-        // Today's rule first.
-        for (rule, one) in rules.into_iter().rev() {
+        for (rule, one) in self.summary.rules() {
             let worst_year = |result: &c3_statutory::ScenarioResult| {
                 let need = |segment: &&c3_statutory::SegmentResult| {
                     segment.amount(Basis::Of(rule)) - segment.cash_value
@@ -153,6 +129,7 @@ impl Run<'_> {
                 title: rule.title(),
                 numbers: set.numbers(),
                 amounts: &one.amounts,
+                worst_first: &one.worst_first,
                 worst_years: self.annuities.iter().map(worst_year).collect(),
                 behind: &one.cte.scenarios,
                 marks: ctes
@@ -160,10 +137,12 @@ impl Run<'_> {
                     .collect(),
                 level: Some(one.cte.level),
             };
-            parts.extend(tail.parts(years, |at, year| {
-                let [wealth, rate] = self.annuities[at].market[year];
-                (set.equity().map(|_| wealth), rate)
-            }));
+            parts.extend(
+                ties(rule.title(), &one.cte)
+                    .into_iter()
+                    .chain(tail.charts(years, self.equity_in(&tail))),
+            );
+            parts.push(Part::Table(self.worst_for_annuities(&tail)));
         }
         if let Some((figures, inputs)) = self.summary.c3p1.as_ref().zip(self.inputs.phase1.as_ref())
         {
@@ -178,6 +157,7 @@ impl Run<'_> {
                 title: "C-3 Phase I",
                 numbers: set.numbers(),
                 amounts: &figures.scores,
+                worst_first: &figures.worst_first(),
                 worst_years: self
                     .phase1
                     .iter()
@@ -187,7 +167,10 @@ impl Run<'_> {
                 marks: vec![("Charge".into(), 100.0 * below / set.count() as f64, charge)],
                 level: Some(Level::whole(90)).filter(|_| set.count() > 50),
             };
-            parts.extend(tail.parts(years, |at, year| (None, self.phase1[at].one_year[year])));
+            parts.extend(
+                tail.charts(years, Some(self.yields_in(&tail)))
+                    .chain([Part::Table(self.worst_for_phase1(&tail))]),
+            );
         }
         parts
     }

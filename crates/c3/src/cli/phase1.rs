@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use c3_aggregate::Level;
-use c3_report::text;
 use c3_scenarios::{Origin, Sampling};
 use c3_statutory::Warning;
 use c3_statutory::phase1::{Adding, Measure, Phase1Figures, Scoring};
@@ -89,7 +88,7 @@ impl Phase1 {
                 figures: &figures,
                 warnings: &warnings,
             }),
-            false => text::statements([(&figures.statement).into()]),
+            false => c3_report::statement(&figures.statement),
         };
         Ok(Output { result, warnings })
     }

@@ -116,7 +116,7 @@ fn read_migration(item: &Item<'_>, credit: &mut Credit) {
         let row = item.numbers();
         let total: f64 = row.iter().sum();
         if !(GRADES..=GRADES + 2).contains(&row.len()) {
-            item.fault("a row has the seven grades; then perhaps the share withdrawn; then perhaps the share that defaults");
+            item.fault("a row has the seven grades, and may end with the share that defaults, or with the share withdrawn and then the share that defaults");
         } else if (total - 1.0).abs() > 0.001 || row[..GRADES].iter().all(|&share| share == 0.0) {
             item.fault(format!(
                 "the row of {} adds up to {total:.4}; it must add up to 1, and leave some bonds",

@@ -113,7 +113,17 @@ fn table(spec: &'static Spec, definitions: &mut Map<String, Value>) -> Value {
             // A name may take other values under another `kind` or `model`.
             let schema = match properties.get(name) {
                 Some(other) if *other != own => {
-                    json!({ "anyOf": [other, own], "description": own["description"] })
+                    let [known, more] =
+                        [other, &own].map(|one| one["description"].as_str().unwrap_or_default());
+                    let case = declared.case.map_or("Otherwise".into(), |(key, known)| {
+                        format!("With {key} {}", known.replace(' ', " or "))
+                    });
+                    let description = if known.contains(more) {
+                        known.into()
+                    } else {
+                        format!("{known}\n\n{case}: {more}")
+                    };
+                    json!({ "anyOf": [other, own], "description": description })
                 }
                 _ => own.clone(),
             };

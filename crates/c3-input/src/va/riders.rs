@@ -160,6 +160,17 @@ pub(super) fn read_living_benefit(
             "the guarantee of a `payout` is a yearly income, so it cannot ratchet to the account or be capped by the premium",
         );
     }
+    if matches!(benefit, Benefit::Withdrawal(_)) {
+        let idle = [
+            ("withdrawals", rider.withdrawals != Reduction::ProRata),
+            ("reduces_on_anniversary", rider.reduces_on_anniversary),
+        ];
+        for item in
+            idle.into_iter().filter(|&(_, is_set)| is_set).filter_map(|(key, _)| section.get(key))
+        {
+            item.warn("unused_key", "does not apply to the base of a GMWB or GLWB, which excess withdrawals reduce pro rata and at once");
+        }
+    }
     Some(LivingBenefit { rider, benefit })
 }
 

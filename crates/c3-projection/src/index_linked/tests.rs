@@ -24,11 +24,8 @@ const A_YEAR: Quote<f64> =
 
 /// Source: QuantLib 1.44's analytic engines.
 #[test]
-#[ignore = "reads ../shared"]
 fn the_six_designs_have_their_values_and_deltas() {
-    let file =
-        concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/tables/index_option_values.csv");
-    let text = std::fs::read_to_string(file).unwrap();
+    let text = include_str!("option_values.csv");
     for line in text.lines().skip(1) {
         let (name, cells) = line.split_once(',').unwrap();
         let cells = Vec::from_iter(cells.split(',').map(|cell| cell.parse().unwrap_or(f64::NAN)));

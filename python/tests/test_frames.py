@@ -71,8 +71,8 @@ def test_a_dict_gives_the_programs_files_and_writes_nothing_else(desk, monkeypat
     keys = tomllib.loads(Path("valuation.toml").read_text())
     keys["inforce"], keys["tax_rate"] = frame(), np.float32(0.21)
     keys["assumptions"]["lapse"] = np.array(keys["assumptions"]["lapse"])
-    rates = keys["ag43"]["standard_scenario"]["discount_rate"]
-    keys["ag43"]["standard_scenario"]["discount_rate"] = pd.Series(rates).rename(int)
+    glwb = keys["products"]["lifetime_income"]["living_benefit"]
+    glwb["withdrawal_rates"] = pd.Series(glwb["withdrawal_rates"]).rename(int)
     monkeypatch.setenv("TMPDIR", str(desk / "absent"))
     before = set(desk.rglob("*"))
     result = c3_engine.run(keys)

@@ -14,8 +14,11 @@ fn december_2013(bounds: Bounds) -> Airg {
 
 /// The rows of a reference file that start with a number. A blank cell reads as NaN.
 fn reference(name: &str) -> Vec<Vec<f64>> {
-    let path = format!("{}/../../../shared/outside/airg/{name}", env!("CARGO_MANIFEST_DIR"));
-    let text = std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{path}: {error}"));
+    let folder = std::env::var_os("C3_REFERENCE_DATA")
+        .expect("set C3_REFERENCE_DATA: see docs/validation.md");
+    let repository = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
+    let path = repository.join(folder).join("airg").join(name);
+    let text = std::fs::read_to_string(&path).unwrap_or_else(|error| panic!("{path:?}: {error}"));
     let cells = |line: &str| line.split(',').map(|c| c.parse().unwrap_or(f64::NAN)).collect();
     text.lines().map(cells).filter(|row: &Vec<f64>| !row[0].is_nan()).collect()
 }
@@ -44,7 +47,7 @@ fn a_longer_horizon_leaves_earlier_months_alone() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn the_rates_of_the_workbooks_worked_scenario() {
     let expected = reference("airg_workbook_scenario1389.csv");
     assert_eq!(expected.len(), 361);
@@ -59,7 +62,7 @@ fn the_rates_of_the_workbooks_worked_scenario() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn every_fund_value_of_the_workbooks_200_scenarios() {
     let model = december_2013(Bounds::Before2016);
     let paths: Vec<_> = workbook_subset(200).into_iter().map(|k| model.generate(k, 360)).collect();
@@ -79,7 +82,7 @@ fn every_fund_value_of_the_workbooks_200_scenarios() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn every_pick_of_the_workbooks_subsets() {
     let march_2014 = [0.0005, 0.0007, 0.0013, 0.0044, 0.009, 0.0173, 0.023, 0.0273, 0.0331, 0.0356];
     let model = Airg::new(Parameters::default(), march_2014, 0.04, Bounds::Before2016).unwrap();
@@ -90,7 +93,7 @@ fn every_pick_of_the_workbooks_subsets() {
 
 /// pyesg prints seven decimals.
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn pyesgs_sample_path() {
     let expected = reference("pyesg_sample_201912.csv");
     let model =
@@ -105,7 +108,7 @@ fn pyesgs_sample_path() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn the_workbooks_mean_reversion_history() {
     let rows = reference("airg_workbook_mrp.csv");
     assert_eq!(rows.len(), 732);
@@ -119,7 +122,7 @@ fn the_workbooks_mean_reversion_history() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn the_built_in_starting_points_are_the_treasurys() {
     let rows = reference("ust_monthly_195304_202607.csv");
     let yields: Vec<f64> = rows.iter().map(|row| row[10]).collect();

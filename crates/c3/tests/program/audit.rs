@@ -90,8 +90,7 @@ fn names_stay_text() {
         desk.ok("explain valuation.toml --contract =2+2 --scenario 1").contains("\n'=2+2,1,1,")
     );
     desk.ok("explain valuation.toml --contract =2+2 --scenario 1 --out one.xlsx");
-    for (file, sheet) in [("one.xlsx", "About"), ("results/results.xlsx", "Products and moneyness")]
-    {
+    for (file, sheet) in [("one.xlsx", "About"), ("results/results.xlsx", "In force")] {
         use calamine::Reader;
         let mut book = calamine::open_workbook_auto(desk.path(file)).unwrap();
         assert!(book.worksheet_range(sheet).unwrap().used_cells().any(|(.., cell)| cell == "=1+1"));

@@ -55,8 +55,7 @@ fn a_result_says_what_it_lacks() {
 
 #[test]
 fn a_subset_is_called_picked_and_other_levels_are_reported() {
-    let desk = Desk::new();
-    desk.ok("init . --contracts 5");
+    let desk = Desk::example("--contracts 5");
     desk.edit("valuation.toml", "count = 1000", "subset = 50");
     let summary =
         desk.edit("valuation.toml", "[inforce]", "[tail]\ncte_levels = [0]\n[inforce]").run();

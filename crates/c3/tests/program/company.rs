@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use crate::support::{Desk, figure, repository, shared, warning_codes};
+use crate::support::{Desk, figure, repository, stored_case, warning_codes};
 
 const FILE: &str = "valuation.toml";
 pub(crate) const DECEMBER: &str = "VAEXT_20261231.csv";
@@ -64,18 +64,11 @@ fn groups_add_up_to_the_extract_and_to_the_reserve() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
 fn the_short_form_gives_the_longhands_amounts() {
     let (short, long) = (
         Desk::copy_of(&repository("configs/company")),
-        Desk::copy_of(&shared("cases/company/longhand")),
+        Desk::copy_of(&stored_case("company-longhand")),
     );
-    for name in [DECEMBER, "VAEXT_20260930.csv", "Assumptions_2026.xlsx"] {
-        assert!(
-            fs::read(short.path(name)).unwrap()
-                == fs::read(shared("cases/company").join(name)).unwrap()
-        );
-    }
     set_line(&short, "multiples =", "multiple = 0.95");
     set_line(&short, "withdrawal_start =", "withdrawal_start_age = 70");
     short.edit(

@@ -1,16 +1,8 @@
 //! The docs keep up with the code.
 
 use std::fs;
-use std::path::Path;
 
-use crate::support::repository;
-
-fn all_text(folder: &Path) -> String {
-    let text = |path: &Path| {
-        if path.is_dir() { all_text(path) } else { fs::read_to_string(path).unwrap_or_default() }
-    };
-    fs::read_dir(folder).unwrap().map(|entry| text(&entry.unwrap().path())).collect()
-}
+use crate::support::{all_text, repository};
 
 #[test]
 fn the_page_of_keys_is_that_of_the_declarations() {

@@ -321,8 +321,7 @@ fn segments_are_added_by_scenario_or_by_cte() {
 /// Each contract's part in the tail is worked out by a second pass, and must add up to the first's.
 #[test]
 fn contracts_reserves_and_risks_add_up() {
-    let desk = Desk::new();
-    desk.ok("init . --contracts 60");
+    let desk = Desk::example("--contracts 60");
     desk.edit("valuation.toml", "count = 1000", "count = 50").edit(
         "valuation.toml",
         "horizon_years = 50",

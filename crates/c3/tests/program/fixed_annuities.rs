@@ -230,11 +230,11 @@ fn joint_deferred_advance_and_refund_annuities_by_arithmetic() {
 }
 
 fn lifelib(point: &str) -> Desk {
-    Desk::copy_of(&shared(&format!("outside/lifelib/fixed/lifelib-{point}")))
+    Desk::copy_of(&reference_data(&format!("lifelib/fixed/lifelib-{point}")))
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn lifelibs_deferred_annuities_match_in_account_and_surrender_value() {
     let both = "free_window = 'month'\nfree_withdrawal_on = 'anniversary'\nnonforfeiture.rate = 0.028\nmarket_value_adjustment.spares_free_amount = true";
     for (point, old, new) in [
@@ -265,7 +265,7 @@ fn lifelibs_deferred_annuities_match_in_account_and_surrender_value() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn lifelibs_payout_annuities_match_in_the_value_of_their_payments() {
     let desk = lifelib("spia");
     desk.set("c3p1.products.rising", "survivor_share = 0.6666666667");

@@ -6,22 +6,18 @@ use jiff::civil::Date;
 use crate::support::*;
 
 fn outside(name: &str) -> Sheet {
-    Sheet::read(shared(&format!("outside/gan-valdez/{name}.csv")))
+    Sheet::read(reference_data(&format!("gan-valdez/{name}.csv")))
 }
 
 fn desk(inforce: &str) -> Desk {
     let desk = Desk::copy_of(&repository("configs/gan-valdez"));
-    let file = shared(&format!("outside/gan-valdez/{inforce}.csv"));
-    desk.edit(
-        "valuation.toml",
-        "../../../shared/outside/gan-valdez/inforce_1900.csv",
-        file.to_str().unwrap(),
-    );
+    let file = reference_data(&format!("gan-valdez/{inforce}.csv"));
+    desk.edit("valuation.toml", "inforce.csv", file.to_str().unwrap());
     desk
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn all_19_product_codes_run_under_all_three_rules() {
     let mut codes = outside("inforce_1900")
         .text("productType")
@@ -118,7 +114,7 @@ impl Model {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn death_and_maturity_values_are_reconciled() {
     let numbers = |name, skip| -> Vec<Vec<f64>> {
         outside(name)
@@ -150,7 +146,7 @@ fn death_and_maturity_values_are_reconciled() {
     desk.edit(
         "valuation.toml",
         "annuity-2000",
-        shared("outside/gan-valdez/mortality_1996iam.csv").to_str().unwrap(),
+        reference_data("gan-valdez/mortality_1996iam.csv").to_str().unwrap(),
     );
     let valuation = c3_input::read_valuation(&desk.path("valuation.toml")).unwrap().0;
 

@@ -3,7 +3,7 @@
 use libm::{exp, log, pow};
 
 use crate::support::{
-    Desk, Sheet, assert_close, figure, long_file, repository, shared, warning_codes,
+    Desk, Sheet, assert_close, figure, long_file, reference_data, repository, warning_codes,
 };
 
 const CAPPED: &str = "buffer = 0.1\ncap = 0.12\ninterim_value = \"straight_line\"";
@@ -248,10 +248,10 @@ fn what_cannot_be_meant_is_refused_by_its_place() {
 /// lifelib withdraws at the end of a month, before its deaths; we do so at the start of the next, at the same value.
 /// Its anniversary month bears the next year's surrender charge, and ours the old one.
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn lifelib_s_points_match_month_by_month() {
     let read = |name: &str| {
-        Sheet::read(shared(&format!("outside/lifelib/index-linked/rila_plain/{name}.csv")))
+        Sheet::read(reference_data(&format!("lifelib/index-linked/rila_plain/{name}.csv")))
     };
     let (points, market, deaths) =
         (read("in_model_point_table"), read("in_market_scenario"), read("in_mort_table"));

@@ -19,8 +19,7 @@ fn in_memory(text: &str) -> Table {
 }
 
 fn example() -> (Desk, Model) {
-    let desk = Desk::new();
-    desk.ok("init . --contracts 12");
+    let desk = Desk::example("--contracts 12");
     desk.edit("valuation.toml", "count = 1000", "count = 24");
     let mut model = Model::from_toml(&desk.read("valuation.toml")).unwrap();
     model.set_table("inforce.file", &in_memory(&desk.read("inforce.csv")));
@@ -56,7 +55,15 @@ fn a_model_gives_the_programs_bits() {
 
     let amounts = results.by_scenario().numbers("ag43").unwrap();
     let tail = Tail::new((1..).zip(amounts.to_vec()), Worse::Larger).unwrap();
-    assert_eq!(tail.cte(70.0).ok(), results.cte(RuleSet::Ag43));
+    // Bare amounts cannot say which of those at the floor are the worse.
+    let (bare, ranked) = (tail.cte(70.0).unwrap(), results.cte(RuleSet::Ag43).unwrap());
+    assert_eq!((bare.value, bare.confidence_interval), (ranked.value, ranked.confidence_interval));
+    let amounts_in = |tail: &c3::TailMeasure| {
+        Vec::from_iter(
+            tail.scenarios.iter().map(|&(number, weight)| (amounts[number as usize - 1], weight)),
+        )
+    };
+    assert_eq!(amounts_in(&bare), amounts_in(&ranked));
 }
 
 #[test]

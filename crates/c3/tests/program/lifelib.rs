@@ -7,7 +7,7 @@ use crate::support::*;
 const CENT: f64 = 0.005;
 
 fn input(name: &str) -> Sheet {
-    Sheet::read(shared(&format!("outside/lifelib/va_us/{name}.csv")))
+    Sheet::read(reference_data(&format!("lifelib/va_us/{name}.csv")))
 }
 
 /// Our trace of one of lifelib's model points, from its month 0.
@@ -96,7 +96,7 @@ fn state(month: &TracedMonth) -> [f64; 4] {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn the_account_the_bases_and_the_lifetime_payments() {
     for point in [1, 2, 3, 7, 8] {
         let (ours, theirs) = (trace(point), input(&format!("expected_point{point}")));
@@ -133,7 +133,7 @@ fn the_account_the_bases_and_the_lifetime_payments() {
 
 /// The multiplier is the same. We apply it to the monthly rate, and lifelib to the annual one.
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn lapses_differ_only_by_where_the_multiplier_is_applied() {
     let (ours, theirs) = (trace(3), input("expected_point3"));
     let [annual, deaths, in_force] =
@@ -176,7 +176,7 @@ const RECORDED: [(usize, usize, [f64; 4]); 21] = [
 ];
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn the_other_contracts_with_fixed_fees() {
     for (point, t, expected) in RECORDED {
         state(&trace(point)[t])

@@ -51,10 +51,10 @@ fn a_select_table_in_xtbml() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn the_soas_files_give_the_built_in_rates() {
     let desk = plain_case();
-    let file = |id: &str| format!("'{}'", shared(&format!("outside/soa-tables/{id}")).display());
+    let file = |id: &str| format!("'{}'", reference_data(&format!("soa-tables/{id}")).display());
     let from_files = format!(
         "table = {}, improvement = {}, base_year = 2012",
         file("t2581.xml"),

@@ -26,8 +26,7 @@ fn everything() -> Desk {
 }
 
 fn example(contracts: usize, scenarios: usize) -> Desk {
-    let desk = Desk::new();
-    desk.ok(&format!("init . --contracts {contracts}"));
+    let desk = Desk::example(&format!("--contracts {contracts}"));
     desk.edit("valuation.toml", "count = 1000", &format!("count = {scenarios}"));
     desk
 }

@@ -7,8 +7,7 @@ use crate::support::*;
 
 /// The example's products on a few made-up contracts and scenarios, without the later passes.
 fn block(seed: u32) -> Desk {
-    let desk = Desk::new();
-    desk.ok(&format!("init . --contracts 12 --seed {seed}"));
+    let desk = Desk::example(&format!("--contracts 12 --seed {seed}"));
     let text = desk.read("valuation.toml");
     desk.edit(
         "valuation.toml",

@@ -69,9 +69,8 @@ fn the_covariance_example() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
 fn the_industrys_ten_ratios() {
-    let years = Sheet::read(shared("tables/industry_rbc_2007_2016.csv"));
+    let years = Sheet::read(stored_case("tables/industry_rbc_2007_2016.csv"));
     for ((capital, level), published) in years
         .numbers("TAC")
         .into_iter()

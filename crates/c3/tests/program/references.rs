@@ -35,9 +35,8 @@ fn an_accumulation_benefit_by_arithmetic() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
 fn the_parallel_case() {
-    let summary = run_and_compare(&Desk::copy_of(&shared("cases/parallel")));
+    let summary = run_and_compare(&Desk::copy_of(&stored_case("parallel")));
     for (path, expected) in [
         ("cash_value", 3_719_078.79),
         ("ag43.cte.value", 3_879_693.64),
@@ -54,15 +53,13 @@ fn the_parallel_case() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
 fn the_early_claims_case() {
-    run_and_compare(&Desk::copy_of(&shared("cases/early-claims")));
+    run_and_compare(&Desk::copy_of(&stored_case("early-claims")));
 }
 
 #[test]
-#[ignore = "reads ../shared"]
 fn the_parallel_case_month_by_month() {
-    let desk = Desk::copy_of(&shared("cases/parallel"));
+    let desk = Desk::copy_of(&stored_case("parallel"));
     let expected = desk.sheet("expected_trace.csv");
     for rows in expected.rows.chunk_by(|a, b| a[0] == b[0]) {
         desk.ok(&format!(
@@ -82,9 +79,9 @@ fn the_parallel_case_month_by_month() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn lifelibs_maturity_guarantee() {
-    let returns = Sheet::read(shared("outside/lifelib/cashvalue/returns_200x121.csv"));
+    let returns = Sheet::read(reference_data("lifelib/cashvalue/returns_200x121.csv"));
     // lifelib's column t is our month t + 1, and follows its id column. It earns 2% continuously.
     let one_year = 2.0 * (libm::exp(0.01) - 1.0);
     let row = |k: usize, month: usize| format!("{one_year},{}", returns.rows[k - 1][month]);
@@ -100,7 +97,7 @@ fn lifelibs_maturity_guarantee() {
     desk.edit("inforce.csv", "60,1000,1000", "20,450000,500000,100").run();
 
     let expected =
-        Sheet::read(shared("outside/lifelib/cashvalue/ex1_expected.csv")).numbers("pv_gmab");
+        Sheet::read(reference_data("lifelib/cashvalue/ex1_expected.csv")).numbers("pv_gmab");
     let found = desk.sheet("results/by_scenario.csv").numbers("pv_living_claims");
     assert_eq!(found.len(), 200);
     assert!(expected.iter().filter(|&&claim| claim > 0.0).count() > 20);

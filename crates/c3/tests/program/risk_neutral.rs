@@ -40,11 +40,11 @@ fn taken_monthly(continuous: f64) -> f64 {
 
 fn rows(name: &str) -> Vec<Vec<f64>> {
     let numbers = |row: &Vec<String>| row.iter().filter_map(|cell| cell.parse().ok()).collect();
-    Sheet::read(shared(name)).rows.iter().map(numbers).collect()
+    Sheet::read(stored_case(name)).rows.iter().map(numbers).collect()
 }
 
 #[test]
-#[ignore = "reads ../shared, and is slow"]
+#[ignore = "is slow"]
 fn an_accumulation_benefit_is_a_put() {
     let puts = rows("tables/gmab_put.csv");
     assert_eq!(puts.len(), 12);
@@ -64,7 +64,7 @@ fn an_accumulation_benefit_is_a_put() {
 
 /// At the fair fee, claims and fees have the same value.
 #[test]
-#[ignore = "reads ../shared, and is slow"]
+#[ignore = "is slow"]
 fn a_withdrawal_benefit_breaks_even_at_its_fair_fee() {
     let fees = rows("tables/gmwb_static_fair_fee.csv");
     assert_eq!(fees.len(), 9);

@@ -7,8 +7,7 @@ use crate::support::*;
 /// Two products have more than one chunk of contracts, and the last vector is part empty.
 #[test]
 fn threads_and_instruction_sets_give_the_same_files() {
-    let desk = Desk::new();
-    desk.ok("init . --contracts 6200");
+    let desk = Desk::example("--contracts 6200");
     desk.edit("valuation.toml", "count = 1000", "count = 37");
     desk.edit("valuation.toml", "horizon_years = 50", "horizon_years = 12");
     let files = |flags: String| {

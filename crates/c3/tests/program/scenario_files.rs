@@ -121,10 +121,10 @@ fn a_goes_file_with_negative_rates_runs() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn the_goes_field_tests_header_gives_all_19_series() {
     let header =
-        std::fs::read_to_string(shared("outside/airg/goes_2022_fieldtest_header.csv")).unwrap();
+        std::fs::read_to_string(reference_data("airg/goes_2022_fieldtest_header.csv")).unwrap();
     let desk = Desk::new();
     let rows = long_file("", 1, 12, |_, _| vec!["0.01"; 100].join(","));
     desk.write("goes.csv", rows.replacen("scenario,month,\n", &header, 1))
@@ -133,9 +133,9 @@ fn the_goes_field_tests_header_gives_all_19_series() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
+#[ignore = "needs C3_REFERENCE_DATA"]
 fn our_fund_files_are_the_workbooks() {
-    let subsets = Sheet::read(shared("outside/airg/airg_workbook_subsets_201403.csv"));
+    let subsets = Sheet::read(reference_data("airg/airg_workbook_subsets_201403.csv"));
     let numbers: Vec<&str> =
         subsets.rows.iter().filter(|row| row[0] == "200").map(|row| row[2].as_str()).collect();
     let curve = "[0.0007, 0.001, 0.0013, 0.0038, 0.0078, 0.0175, 0.0245, 0.0304, 0.0372, 0.0396]";
@@ -143,7 +143,7 @@ fn our_fund_files_are_the_workbooks() {
         "model = 'airg'\ncount = 10000\nnumbers = [{}]\ncurve = {curve}\nmean_reversion = 0.0425\nbounds = '2014'",
         numbers.join(",")
     );
-    let (desk, folder) = (set(30, &keys), shared("outside/airg/airg_201312_200scen"));
+    let (desk, folder) = (set(30, &keys), reference_data("airg/airg_201312_200scen"));
     desk.ok("scenarios generate set.toml --layout airg --out a");
     desk.ok(&format!("scenarios convert {} --layout airg --out b", folder.display()));
     for fund in c3_scenarios::airg::FUNDS.map(str::to_uppercase) {

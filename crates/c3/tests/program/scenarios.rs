@@ -35,8 +35,7 @@ fn every_definition_in_the_repository_generates() {
 
 #[test]
 fn a_model_and_its_exports_give_the_same_bits() {
-    let desk = Desk::new();
-    desk.ok("init . --contracts 30");
+    let desk = Desk::example("--contracts 30");
     desk.edit("valuation.toml", "horizon_years = 50", "horizon_years = 10");
     desk.edit("valuation.toml", "count = 1000", "count = 20").run();
     let (model, expected) = (desk.read("valuation.toml"), desk.read("results/by_scenario.csv"));

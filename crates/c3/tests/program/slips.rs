@@ -193,9 +193,8 @@ fn a_spreadsheets_number_in_the_valuation_file_is_mended_in_the_message() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
 fn the_trials_inputs_give_their_right_results() {
-    let trial = |name: &str| Desk::copy_of(&shared("faults/inputs").join(name));
+    let trial = |name: &str| Desk::copy_of(&stored_case("slips").join(name));
     let reserve = |desk: &Desk, right: f64| assert_close(desk.figure("vm21.reserve"), right, 0.005);
     let steps = trial("02-longer-steps-read-as-months");
     says(&steps, "run valuation.toml", "too volatile for months");
@@ -204,7 +203,7 @@ fn the_trials_inputs_give_their_right_results() {
     says(&trial("04-sexes-swapped"), CHECK, "calls itself a female table");
     trial("12-rates-per-thousand").refuses(CHECK, &["per 1,000", "reach 1000"]);
     let inputs = |number: &str| {
-        let mut names = shared("faults/inputs").read_dir().unwrap().flatten();
+        let mut names = stored_case("slips").read_dir().unwrap().flatten();
         Desk::copy_of(
             &names
                 .find(|name| name.file_name().to_string_lossy().starts_with(number))
@@ -243,4 +242,26 @@ fn the_trials_inputs_give_their_right_results() {
     assert_close(joint.figure("vm21.reserve"), 123_924.0, 0.5);
     stale.set("inforce", "columns.as_of_date = 'VAL_DT'");
     stale.refuses(CHECK, &["as of 2026-09-30"]);
+}
+
+#[test]
+fn a_reduction_that_a_withdrawal_benefit_does_not_follow_draws_a_warning() {
+    for (key, warns) in [
+        ("withdrawals = 'dollar'", true),
+        ("reduces_on_anniversary = true", true),
+        ("withdrawals = 'pro_rata'", false),
+    ] {
+        let desk = plain_case();
+        let rider = format!(
+            "living_benefit = {{ kind = 'withdrawal', lifetime = true, withdrawal_rates = 0.05, {key} }}"
+        );
+        desk.edit("valuation.toml", "death_benefit = {}", &rider).edit(
+            "inforce.csv",
+            "death_base",
+            "living_base",
+        );
+        desk.edit("valuation.toml", "lapse = [0]", "lapse = [0]\nwithdrawal_start_age = 70");
+        assert_eq!(desk.c3(CHECK).stderr.contains("base of a GMWB or GLWB"), warns, "{key}");
+        desk.ok(CHECK);
+    }
 }

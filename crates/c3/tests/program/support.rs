@@ -12,9 +12,16 @@ pub(crate) fn repository(path: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..").join(path)
 }
 
-/// A path in the folder of outside material, which must be there.
-pub(crate) fn shared(path: &str) -> PathBuf {
-    let path = repository("../shared").join(path);
+/// One of the cases in `tests/cases`.
+pub(crate) fn stored_case(path: &str) -> PathBuf {
+    repository("crates/c3/tests/cases").join(path)
+}
+
+/// A path among other people's data, which must be there.
+pub(crate) fn reference_data(path: &str) -> PathBuf {
+    let folder = std::env::var_os("C3_REFERENCE_DATA")
+        .expect("set C3_REFERENCE_DATA: see docs/validation.md");
+    let path = repository("").join(folder).join(path);
     assert!(path.exists(), "{} is missing", path.display());
     path
 }
@@ -91,6 +98,17 @@ impl Desk {
                 }
             }
         }
+        desk
+    }
+
+    /// The example that `c3 init` writes with these flags, under the older rules too.
+    pub(crate) fn example(flags: &str) -> Self {
+        let desk = Self::new();
+        desk.ok(&format!("init . {flags}"));
+        desk.edit("valuation.toml", r#"rules = ["vm21"]"#, r#"rules = ["ag43", "c3p2", "vm21"]"#);
+        let older = "[ag43.standard_scenario]\ndiscount_rate = { 2010 = 0.045, 2013 = 0.0375, 2021 = 0.03, 2023 = 0.04 }\n\
+                     [c3p2]\nstandard_scenario = {}\ntax_reserve = 'computed'\n[vm21]";
+        desk.edit("valuation.toml", "[vm21]", older);
         desk
     }
 
@@ -357,4 +375,12 @@ impl Desk {
         self.run();
         self.sheet("results/c3p1_by_year.csv").numbers(column)
     }
+}
+
+/// The text of every file in a folder and below it.
+pub(crate) fn all_text(folder: &Path) -> String {
+    let text = |path: &Path| {
+        if path.is_dir() { all_text(path) } else { fs::read_to_string(path).unwrap_or_default() }
+    };
+    fs::read_dir(folder).unwrap().map(|entry| text(&entry.unwrap().path())).collect()
 }

@@ -155,9 +155,8 @@ fn a_workbook_that_swells_is_refused_before_it_is_read() {
 }
 
 #[test]
-#[ignore = "reads ../shared"]
 fn the_trials_workbooks() {
-    let desk = Desk::copy_of(&shared("faults/inputs/workbooks"));
+    let desk = Desk::copy_of(&stored_case("slips/workbooks"));
     let reserve =
         |name: &str| figure(&desk.json(&format!("run {name}.toml --out {name}")), "vm21.reserve");
     assert_eq!(reserve("serials-1904"), reserve("clean"));

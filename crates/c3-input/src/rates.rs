@@ -17,7 +17,7 @@ pub(crate) const SOURCE: Spec = keys! {
 
 /// What any rate by year or age may be given as.
 pub(crate) const COLUMN: Spec = keys! {
-    # "A column of rates", "Any rate by year or age may come from a [sheet or a CSV file](your-own-files.md#tables-of-rates). Each row's rate applies until the year or age of the next row.";
+    # "A column of rates", "Any rate by year or age may come from a [sheet or a CSV file](input-tables.md#tables-of-rates). Each row's rate applies until the year or age of the next row.";
     "rates": Text, Required, "The name of the column that holds the rates";
     ..: SOURCE;
 };

@@ -10,7 +10,7 @@ const LISTED: usize = 10;
 
 /// One in-force row's two cash values.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[expect(missing_docs, reason = "see docs/your-own-files.md")]
+#[expect(missing_docs, reason = "see docs/input-tables.md")]
 pub struct Gap {
     pub contract_id: String,
     pub reported: f64,
@@ -19,7 +19,7 @@ pub struct Gap {
 
 /// The same for all the rows that report one, before reinsurance.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-#[expect(missing_docs, reason = "see docs/your-own-files.md")]
+#[expect(missing_docs, reason = "see docs/input-tables.md")]
 pub struct Reconciliation {
     pub rows: usize,
     pub reported: f64,

@@ -191,7 +191,8 @@ impl Draft {
                 lines.push(format!("\n# TODO: no column with the codes of [{section}] was found."));
                 continue;
             }
-            lines.push(format!("\n[{section}] # docs/keys.md has their other terms"));
+            let page = if section == "plans" { "keys" } else { "recipes" };
+            lines.push(format!("\n[{section}] # docs/{page}.md has their other terms"));
             lines.extend(codes.iter().map(|code| format!("{} = {{ {terms} }}", key(code))));
         }
         lines
@@ -216,7 +217,7 @@ impl Draft {
             likeliest.max_by_key(|(prefix, funds)| (is_ours(prefix), funds.len())).unzip();
 
         let mut lines = vec![
-            "# A draft. Check each GUESS, replace each TODO, and delete the next line. See docs/your-own-files.md.\ndraft = true\nformat = 1".to_owned(),
+            "# A draft. Check each GUESS, replace each TODO, and delete the next line. See docs/guide.md.\ndraft = true\nformat = 1".to_owned(),
             self.date().map_or(format!("valuation_date = {TO_DO}"), |date| format!("valuation_date = {date} # GUESS")),
             format!("rules = [\"vm21\"] # GUESS\nearned_spread = {TO_DO} # what the general account earns over the one-year Treasury"),
             format!("\n[inforce]\nfile = {}", text(path)),

@@ -4,7 +4,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any, TypeVar
 
-from ._faults import ValuationWarning, refusal, translated
+from ._faults import refusal, translated, warning
 from ._keys import Keys, inputs_of
 from ._results import Explanation, Findings, Result
 from ._scenarios import Scenarios
@@ -14,8 +14,8 @@ _Found = TypeVar("_Found", bound=Findings)
 
 
 def _warned(found: _Found) -> _Found:
-    for warning in found.warnings:
-        warnings.warn(warning, stacklevel=3)
+    for one in found.warnings:
+        warnings.warn(one, stacklevel=3)
     return found
 
 
@@ -123,5 +123,5 @@ def generate_scenarios(keys: Keys, *, changes: Mapping[str, Any] | None = None) 
     with translated():
         held = inputs.scenarios()
     for code, message in held.warnings():
-        warnings.warn(ValuationWarning(message, code), stacklevel=2)
+        warnings.warn(warning(message, code), stacklevel=2)
     return Scenarios._of(held)

@@ -64,6 +64,16 @@ def refusal(cause: str, key: str | None = None) -> InputError:
     return InputError([Fault(f"{key}: {cause}" if key else cause, key=key)])
 
 
+def _in_rows(text: str) -> str:
+    return re.sub(r"\bline (\d+)", lambda found: f"row {int(found[1]) - 2}", text)
+
+
+def warning(message: str, code: str) -> ValuationWarning:
+    """One of the engine's, with a frame's rows counted as `iloc` counts them."""
+    is_of_frame = re.match(r"\([^()]*\): ", message)
+    return ValuationWarning(_in_rows(message) if is_of_frame else message, code)
+
+
 def _fault(stated: dict[str, Any]) -> Fault:
     """The engine names a frame by its key in parentheses, and counts a header as line 1."""
     supplied = re.search(r"(?:^|[/\\])\(([^/\\]*)\)$", stated["file"])
@@ -72,7 +82,7 @@ def _fault(stated: dict[str, Any]) -> Fault:
     if supplied[1] == "model":
         return Fault(stated["cause"], key=stated["key"])
     line = stated["line"] or 0
-    cause = re.sub(r"\bline (\d+)", lambda found: f"row {int(found[1]) - 2}", stated["cause"])
+    cause = _in_rows(stated["cause"])
     row = line - 2 if line > 1 else None
     return Fault(cause, frame=supplied[1], row=row, column=stated["column"])
 

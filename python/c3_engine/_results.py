@@ -8,7 +8,7 @@ import os
 from typing import TYPE_CHECKING, Any
 
 from . import _native
-from ._faults import ValuationWarning, translated
+from ._faults import ValuationWarning, translated, warning
 from ._frames import from_parquet
 
 if TYPE_CHECKING:
@@ -26,7 +26,7 @@ class Findings:
     @property
     def warnings(self) -> list[ValuationWarning]:
         """What a reader must know before relying on the figures."""
-        return [ValuationWarning(one["message"], one["code"]) for one in self.summary["warnings"]]
+        return [warning(one["message"], one["code"]) for one in self.summary["warnings"]]
 
     @property
     def table_names(self) -> list[str]:

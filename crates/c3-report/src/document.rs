@@ -82,7 +82,11 @@ pub(crate) fn inputs(manifest: &Manifest) -> [Part; 2] {
     let files = [(&*name, &manifest.valuation)]
         .into_iter()
         .chain(manifest.inputs.iter().map(|file| (&*file.path, file)));
-    let files = files.map(|(name, file)| vec![name.into(), file.sha256.as_str().into()]);
+    // Several keys may read one workbook.
+    let mut listed = std::collections::HashSet::new();
+    let files = files
+        .filter(|(name, _)| listed.insert(*name))
+        .map(|(name, file)| vec![name.into(), file.sha256.as_str().into()]);
     let stated = |text: &str| {
         let number = text.parse::<f64>().ok().filter(|number| number.abs() < 1e15);
         number.map_or(text.into(), Cell::Stated)

@@ -21,13 +21,14 @@ const ASSUMPTIONS: &str = r#"
 [scenarios] # or import a set with `files`; see docs/scenarios.md
 model = "airg" # GUESS
 count = 1000 # GUESS
-curve = "TODO" # the Treasury yields at 3 and 6 months and 1, 2, 3, 5, 7, 10, 20 and 30 years
+curve = "TODO" # the Treasury yields at 3 and 6 months and 1, 2, 3, 5, 7, 10, 20 and 30 years; delete it for a year end from 2019 to 2025
 
 [assumptions] # a GLWB also needs `withdrawal_start_age`, and a GMIB `income_election` and `annuity_table`
 mortality = { table = "2012-iam-basic", improvement = "g2" } # GUESS
 lapse = "TODO" # by policy year, or { file = "X.xlsx", sheet = "Lapses", rates = "COLUMN" }
-partial_withdrawal = "TODO"
-expense_per_contract = "TODO"
+dynamic_lapse = "TODO" # false, or such as { upper = 1.0, lower = 0.5, slope = 1.25, trigger = 1.1 }
+partial_withdrawal = "TODO" # the share of the account each year, by contracts with no GLWB or GMWB
+expense_per_contract = "TODO" # in dollars a year
 "#;
 
 /// What one column of the extract holds.
@@ -219,12 +220,14 @@ impl Draft {
         let mut lines = vec![
             "# A draft. Check each GUESS, replace each TODO, and delete the next line. See docs/guide.md.\ndraft = true\nformat = 1".to_owned(),
             self.date().map_or(format!("valuation_date = {TO_DO}"), |date| format!("valuation_date = {date} # GUESS")),
-            format!("rules = [\"vm21\"] # GUESS\nearned_spread = {TO_DO} # what the general account earns over the one-year Treasury"),
+            format!("rules = [\"vm21\"] # GUESS\nearned_spread = {TO_DO} # what the general account earns over the one-year Treasury\nallocation = {{}} # a reserve for every contract"),
             format!("\n[inforce]\nfile = {}", text(path)),
         ];
         lines.extend(self.form.sheet.iter().map(|sheet| format!("sheet = {}", text(sheet))));
         let mark = crate::Decimal::NAMED.iter().find(|named| Some(named.1) == self.form.decimal);
         lines.extend(mark.map(|(name, _)| format!("decimal = {}", text(name))));
+        lines
+            .extend(self.found("birth_date").map(|_| "age_basis = \"nearest\" # GUESS".to_owned()));
         if let Some(Seen { name, codes, .. }) = self.found("status") {
             let codes = listed(
                 codes.iter().take(20).map(|(code, rows)| format!("{} ({rows} rows)", text(code))),
@@ -236,7 +239,7 @@ impl Draft {
         }
         lines.push(
             prefix
-                .map_or(format!("fund_prefix = {TO_DO} # or map each fund_NAME below"), |prefix| {
+                .map_or(format!("fund_prefix = {TO_DO} # or delete this, and map each fund below, as in fund_growth = \"Lg Cap Growth\""), |prefix| {
                     format!("fund_prefix = {} # GUESS", text(prefix))
                 }),
         );
@@ -249,6 +252,15 @@ impl Draft {
         lines.extend(self.column_lines());
         lines.push("\n[inforce.values] # what the codes mean; \"\" is a blank".into());
         lines.extend(self.value_lines());
+        let status = match self.found("tax_qualified") {
+            Some(_) => "{} # GUESS".to_owned(),
+            None => format!(
+                "{{ tax_qualified = {TO_DO} }} # true or false for every contract, unless you map that column"
+            ),
+        };
+        lines.push(format!(
+            "\n[vm21]\nstandard_projection = {status}\ntax_reserve = \"computed\" # GUESS\nadmitted_share = {TO_DO} # of the deferred tax asset"
+        ));
         lines.push(ASSUMPTIONS.trim_end().into());
         lines.extend(self.term_lines(&funds.unwrap_or_default()));
         lines.join("\n") + "\n"

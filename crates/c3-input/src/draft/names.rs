@@ -39,8 +39,11 @@ pub(super) const COLUMNS: [(&str, &[&str]); 22] = [
     ("as_of_date", &["valuation date", "valuation"]),
     ("plan", &["plan", "plan id"]),
     ("death_rider", &["death rider"]),
-    ("living_rider", &["living rider"]),
-    ("tax_qualified", &["qualified", "tax qualified", "tax status", "tax", "qualified status"]),
+    ("living_rider", &["living rider", "rider"]),
+    (
+        "tax_qualified",
+        &["qualified", "tax qualified", "tax status", "tax", "qualified status", "market"],
+    ),
     ("issue_date", &["issue date", "contract date", "contract issue date"]),
     ("issue_age", &["issue age"]),
     ("birth_date", &["birth", "birth date"]),
@@ -49,12 +52,15 @@ pub(super) const COLUMNS: [(&str, &[&str]); 22] = [
     ("joint_birth_date", &["joint birth", "joint birth date"]),
     ("joint_sex", &["joint sex"]),
     ("maturity_date", &["maturity date"]),
-    ("premium", &["premium", "total premium"]),
-    ("total_account", &["total account", "account"]),
+    ("premium", &["premium", "total premium", "net premium"]),
+    ("total_account", &["total account", "account", "total"]),
     ("cash_value", &["cash"]),
     ("death_base", &["death", "death base"]),
     ("living_base", &["living", "living base", "base"]),
-    ("first_withdrawal_date", &["first withdrawal date"]),
+    (
+        "first_withdrawal_date",
+        &["first withdrawal date", "income start", "income start date", "withdrawal start date"],
+    ),
     ("fund_fixed", &["fixed", "fixed account"]),
     ("status", &["status", "contract status"]),
 ];
@@ -106,6 +112,9 @@ mod tests {
             ("JT_DOB", "joint_birth_date"),
             ("Cash Surrender Value", "cash_value"),
             ("GMDB_AMT", "death_base"),
+            ("Net Deposits", "premium"),
+            ("Total Value", "total_account"),
+            ("Income Start", "first_withdrawal_date"),
         ];
         for (name, ours) in cases {
             assert_eq!(guessed(name), [ours]);

@@ -36,9 +36,15 @@ impl Table<'_> {
     pub(crate) fn column(&mut self, name: &str) -> Option<Column> {
         let columns = self.columns(name);
         if columns.len() > 1 {
+            let cure = match name {
+                "death_base" | "living_base" => {
+                    "; give each rider its own, with `base.column = \"NAME\"`"
+                }
+                _ => "",
+            };
             self.header_fault(
                 name,
-                "several columns are mapped to this one, which only a fund allows",
+                format!("several columns are mapped to this one, which only a fund allows{cure}"),
             );
         }
         columns.first().copied()

@@ -17,6 +17,12 @@ const REDUCTIONS: [(&str, Reduction); 3] = [
 
 const RIDER: Spec = keys! {
     # "Either rider", "These keys apply to both GMDBs and living benefits. A rider has two benefit bases: a level or step-up base, and a roll-up base. Its guaranteed amount is the greater of the two. [Contract features](features.md#how-a-rider-grows) gives the order in which they grow.";
+    "base": keys! {
+        "column": Text, Required, "The name of the in-force column that holds this rider's level or step-up base";
+    }, Else("the column `death_base` or `living_base`"), "Where this rider's benefit base is, for an extract that has a separate column for each rider";
+    "rollup_base": keys! {
+        "column": Text, Required, "The name of the in-force column that holds this rider's roll-up base";
+    }, Else("the column `death_rollup_base` or `living_rollup_base`. A rider that has `base` and no `rollup` ignores that column"), "Where this rider's roll-up base is, if it has one beside its step-up base";
     "fee": Term(Q::FEE, Year), Is(0.0), "The annual rider fee, as a rate on the amount that `fee_on` names";
     "fee_on": Words(&[("guarantee", FeeBasis::Guarantee), ("account", FeeBasis::Account)]), First, "Whether the rider fee is charged on the benefit base (`guarantee`) or on the account value (`account`)";
     "fee_every": FREQUENCY, First, "How often the rider fee is deducted";
@@ -131,6 +137,7 @@ fn read_rider(section: &Section<'_>, terms: &TermReader) -> Rider {
 }
 
 pub(super) fn read_death_benefit(section: &Section<'_>, terms: &TermReader) -> Rider {
+    terms.read_bases(section, "death");
     let earnings = |keys: Section<'_>| Earnings {
         share: terms.read(keys.get("share")),
         cap: keys.optional("cap"),
@@ -147,6 +154,7 @@ pub(super) fn read_living_benefit(
     section: &Section<'_>,
     terms: &TermReader,
 ) -> Option<LivingBenefit> {
+    terms.read_bases(section, "living");
     let rider = read_rider(section, terms);
     let Some(read_benefit) = section.optional_choice::<ReadBenefit>("kind") else {
         section.skip_the_rest();

@@ -5,7 +5,7 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use c3_projection::Frequency;
 use c3_projection::va::Term;
 
-use crate::keys::{Item, Spec};
+use crate::keys::{Item, Section, Spec};
 use crate::quantity::Quantity;
 
 pub(crate) const FREQUENCY: Spec = Spec::Words(&[
@@ -27,10 +27,22 @@ pub struct OwnColumn {
     pub has_default: bool,
 }
 
+/// The in-force columns that one rider takes its bases from, in place of those for all riders.
+#[derive(Debug, Clone)]
+pub(super) struct OwnBases {
+    /// The product or rider that names them.
+    pub(super) owner: Option<usize>,
+    /// `death` or `living`.
+    pub(super) side: &'static str,
+    /// The columns of its base and its roll-up base.
+    pub(super) names: [Option<String>; 2],
+}
+
 /// Reads terms, and keeps the list of the columns that they name.
 #[derive(Default)]
 pub(crate) struct TermReader {
     columns: Mutex<Vec<OwnColumn>>,
+    bases: Mutex<Vec<OwnBases>>,
     /// The number of the product, plan or rider that is being read.
     pub(super) owner: Option<usize>,
 }
@@ -38,6 +50,18 @@ pub(crate) struct TermReader {
 impl TermReader {
     pub(super) fn columns(&self) -> MutexGuard<'_, Vec<OwnColumn>> {
         self.columns.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn bases(&self) -> MutexGuard<'_, Vec<OwnBases>> {
+        self.bases.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(super) fn read_bases(&self, rider: &Section<'_>, side: &'static str) {
+        let column = |key| Some(rider.get(key)?.section().text("column")?.to_owned());
+        let names = ["base", "rollup_base"].map(column);
+        if names.iter().any(Option::is_some) {
+            self.bases().push(OwnBases { owner: self.owner, side, names });
+        }
     }
 
     /// Steps, or `{ column = "NAME", default = ... }`.

@@ -71,8 +71,8 @@ impl Run<'_> {
             warnings: summary.warnings.clone(),
             chapters: Vec::new(),
         };
-        document.add("Filed figures", self.steps());
         document.add("Scenario results", self.tails());
+        document.add("Filed figures", self.steps());
         document.add("Future hedging", self.future_hedging());
         document.add("VM-31 and LR027", self.filing());
         document.add("Sensitivities", summary.sensitivity_tables().into_iter().map(Part::Table));

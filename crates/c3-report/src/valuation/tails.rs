@@ -45,11 +45,11 @@ impl Tail<'_> {
         }
     }
 
-    /// None where every deficiency is worst at the horizon, as it usually is with no working reserve.
+    /// None where nearly every deficiency is worst at the horizon, as it usually is for lifetime benefits.
     fn timing(&self, years: usize) -> Option<Chart> {
         let mut shares = vec![0.0; years + 1];
         self.behind.iter().for_each(|one| shares[self.worst_years[one.position]] += one.weight);
-        shares[1..years].iter().any(|&share| share > 0.0).then(|| Chart {
+        (shares[1..years].iter().sum::<f64>() > 0.05).then(|| Chart {
             title: format!("{}: year of the worst deficiency", self.title),
             note: "The share of the scenarios behind the figure. Year 0 means no deficiency."
                 .into(),
@@ -105,7 +105,7 @@ fn ties(title: &str, cte: &Cte) -> Option<Part> {
     let (tied, size) = (cte.at_floor.filter(|&tied| tied > 0)?, cte.scenarios.len());
     Some(Part::Text(format!(
         "Of the {size} scenarios behind {title}'s CTE {}, {tied} are at the cash value floor. Scenarios that tie there are \
-         ranked by the assets that they need before the floor. That decides which are in the tail, and leaves the CTE the same.",
+         ranked by the assets that they would need with no floor. That decides which are in the tail, and leaves the CTE the same.",
         cte.level
     )))
 }

@@ -272,6 +272,7 @@ fn a_draft_marks_its_guesses_and_runs_only_when_finished() {
         ("2", "'F'"),
         ("0", "''"),
         ("curve", "[0.04, 0.04, 0.04, 0.04, 0.04, 0.04, 0.04, 0.04, 0.04, 0.04]"),
+        ("dynamic_lapse", "false"),
         ("mix", "{ us = 1 }"),
         ("ratchet", "false"),
         ("surrender_charges", "[0.05], maturity_age = 110"),
@@ -298,4 +299,41 @@ fn a_draft_keeps_odd_names_as_text_and_does_not_choose_between_columns() {
         desk.read("two/valuation.toml")
             .contains("contract_id = \"TODO\" # perhaps \"Policy No\", \"Cert No\"")
     );
+}
+
+/// The extract keeps every base for every contract, though each has bought only one rider.
+#[test]
+fn each_rider_may_take_its_bases_from_its_own_columns() {
+    let desk = crate::support::plain_case();
+    let text = desk.read(FILE);
+    let riders = "[plans.P]\nme_charge = 0\nmaturity_age = 95\n[death_riders]\n\
+                  ROP = { base.column = 'ROP Base' }\n\
+                  HAV = { ratchet = true, base.column = 'Step-Up Base' }\n\
+                  MAX = { ratchet = true, rollup = 0.05, base.column = 'Step-Up Base', rollup_base.column = 'Other' }\n\
+                  RU = { rollup = 0.05, base.column = 'ROP Base' }\n";
+    desk.write(FILE, text[..text.find("[products.").unwrap()].to_owned() + riders);
+    let extract = |rider: &str, cells: &str| {
+        let header = "contract_id,plan,death_rider,sex,issue_date,issue_age,fund_equity,ROP Base,Step-Up Base,Other,death_rollup_base";
+        desk.write("inforce.csv", format!("{header}\nA,P,{rider},M,2025-12-01,60,1000,{cells}\n"));
+    };
+    for (rider, guarantee) in
+        [("ROP", 1100.0), ("HAV", 1200.0), ("MAX", 1300.0), ("RU", 1400.0), ("", 0.0)]
+    {
+        extract(rider, "1100,1200,1300,1400");
+        assert_eq!(
+            figure(&desk.json("check valuation.toml"), "totals.death_guarantee"),
+            guarantee,
+            "{rider}"
+        );
+    }
+    extract("ROP", "1100,,,");
+    assert_eq!(desk.c3("check valuation.toml").stderr.matches("inforce.csv").count(), 0);
+    extract("MAX", "1100,,,");
+    desk.refuses(
+        "check valuation.toml",
+        &["column Step-Up Base: the cell is blank", "column Other: the cell is blank"],
+    );
+    extract("ROP", "0,1200,,");
+    assert!(desk.c3("check valuation.toml").stderr.contains("benefit base is 0"));
+    desk.edit(FILE, "'ROP Base' }", "'Absent' }").refuses("check valuation.toml", &["Absent"]);
 }

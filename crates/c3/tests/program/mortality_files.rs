@@ -50,26 +50,35 @@ fn a_select_table_in_xtbml() {
     );
 }
 
+fn soa_file(id: &str) -> String {
+    format!("'{}'", reference_data(&format!("soa-tables/{id}")).display())
+}
+
 #[test]
 #[ignore = "needs C3_REFERENCE_DATA"]
 fn the_soas_files_give_the_built_in_rates() {
     let desk = plain_case();
-    let file = |id: &str| format!("'{}'", reference_data(&format!("soa-tables/{id}")).display());
     let from_files = format!(
         "table = {}, improvement = {}, base_year = 2012",
-        file("t2581.xml"),
-        file("t2583.xml")
+        soa_file("t2581.xml"),
+        soa_file("t2583.xml")
     );
     assert_eq!(
         claims(&desk, 70, &from_files),
         claims(&desk, 70, "table = '2012-iam-basic', improvement = 'g2'")
     );
+}
+
+#[test]
+#[ignore = "needs C3_REFERENCE_DATA"]
+fn a_tables_csv_export_gives_its_xml_rates() {
+    let desk = plain_case();
     for id in ["t17", "t428", "t1152", "t3302"] {
         let of = |format| {
             claims(
                 &desk,
                 50,
-                &format!("table = {}", file(&format!("soa_csv_samples/{id}.{format}"))),
+                &format!("table = {}", soa_file(&format!("soa_csv_samples/{id}.{format}"))),
             )
         };
         assert_eq!(of("csv"), of("xml"));

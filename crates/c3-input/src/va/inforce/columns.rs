@@ -15,15 +15,21 @@ pub(super) struct RiderColumns {
     pub(super) bonus_end_year: Option<Column>,
     pub(super) highest_quarter: Option<Column>,
     pub(super) rollup_cap: Option<Column>,
+    /// For each rider that names its own: its owner, and the columns of its base and its roll-up base.
+    pub(super) own: Vec<(Option<usize>, [Option<Optional>; 2])>,
 }
 
 impl RiderColumns {
-    fn find(table: &mut Table<'_>, rider: &str) -> Self {
+    fn find(table: &mut Table<'_>, rider: &str, catalog: &Catalog) -> Self {
+        let named = catalog.terms.bases().clone().into_iter().filter(|own| own.side == rider);
+        let own = Vec::from_iter(
+            named.map(|own| (own.owner, own.names.map(|name| Some(table.optional(&name?))))),
+        );
         let base = table.optional(&format!("{rider}_base"));
         let [rollup_base, bonus_base, bonus_end_year, highest_quarter, rollup_cap] =
             ["rollup_base", "bonus_base", "bonus_end_year", "highest_quarter", "rollup_cap"]
                 .map(|name| table.column(&format!("{rider}_{name}")));
-        Self { base, rollup_base, bonus_base, bonus_end_year, highest_quarter, rollup_cap }
+        Self { base, rollup_base, bonus_base, bonus_end_year, highest_quarter, rollup_cap, own }
     }
 }
 
@@ -76,8 +82,8 @@ impl Columns {
             funds: catalog.funds.iter().map(|fund| table.columns(&name_of(table, fund))).collect(),
             total_account: table.control("total_account"),
             as_of_date: table.control("as_of_date"),
-            death: RiderColumns::find(table, "death"),
-            living: RiderColumns::find(table, "living"),
+            death: RiderColumns::find(table, "death", catalog),
+            living: RiderColumns::find(table, "living", catalog),
             withdrawal_balance: table.column("withdrawal_balance"),
             withdrawal_start_age: table.optional("withdrawal_start_age"),
             withdrawal_base: table.column("withdrawal_base"),

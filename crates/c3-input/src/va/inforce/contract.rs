@@ -78,14 +78,10 @@ impl<'a> Reader<'a> {
         let (first_life, months_in_force) =
             (life(&columns.life), row.months_in_force(columns.issue_date, issued, self.date));
 
-        let (death, death_details) = self.rider(
-            row,
-            &columns.death,
-            product,
-            product.and_then(|p| p.death_benefit.as_ref()),
-        );
+        let (death, death_details) =
+            self.rider(row, &columns.death, at, product.and_then(|p| p.death_benefit.as_ref()));
         let (living, living_details) =
-            self.rider(row, &columns.living, product, product.and_then(Product::living_rider));
+            self.rider(row, &columns.living, at, product.and_then(Product::living_rider));
         let id = row.needed(columns.id, row.text(columns.id)).unwrap_or_default().into_owned();
         let index_segments =
             self.index_segments.and_then(|all| all.get(&id)).cloned().unwrap_or_default();
@@ -154,11 +150,10 @@ impl<'a> Reader<'a> {
         let account: f64 =
             self.columns.funds.iter().flatten().filter_map(|&column| amount(Some(column))).sum();
         let [death, living] = [&self.columns.death, &self.columns.living].map(|rider| {
-            amount(rider.base.column)
-                .into_iter()
-                .chain(amount(rider.rollup_base))
-                .reduce(f64::max)
-                .unwrap_or(0.0)
+            let own =
+                rider.own.iter().flat_map(|(_, columns)| columns).flatten().map(|own| own.column);
+            let columns = [rider.base.column, rider.rollup_base].into_iter().chain(own);
+            columns.filter_map(amount).reduce(f64::max).unwrap_or(0.0)
         });
         [account, death, living].map(|each| each * amount(self.columns.count).unwrap_or(1.0))
     }
@@ -276,14 +271,25 @@ impl<'a> Reader<'a> {
         &self,
         row: &Row<'_>,
         columns: &RiderColumns,
-        product: Option<&Product>,
+        product: Option<usize>,
         rider: Option<&Rider>,
     ) -> (Bases, RiderDetails) {
         let amount = |column| row.number(column, Quantity::AMOUNT);
-        let base = amount(columns.base.column);
+        let is_its = |owner: usize| {
+            product.is_some_and(|at| self.catalog.defaults[at].owners.contains(&owner))
+        };
+        let own = columns.own.iter().find(|(owner, _)| owner.is_some_and(is_its));
+        let [own_base, own_rollup] =
+            own.map_or([None; 2], |(_, own)| own.each_ref().map(Option::as_ref));
+        let base_column = own_base.unwrap_or(&columns.base);
+        // An extract with a column for each rider may keep a roll-up for contracts that never bought one.
+        let rolls_up = own_base.is_none() || rider.is_some_and(|rider| !rider.rollup.is_nil());
+        let rollup_column =
+            own_rollup.map_or(columns.rollup_base.filter(|_| rolls_up), |own| own.column);
+        let base = amount(base_column.column);
         let bases = Bases {
             base: base.unwrap_or(0.0),
-            rollup_base: amount(columns.rollup_base).or(base).unwrap_or(0.0),
+            rollup_base: amount(rollup_column).or(base).unwrap_or(0.0),
         };
         let details = RiderDetails {
             bonus_base: amount(columns.bonus_base),
@@ -291,8 +297,10 @@ impl<'a> Reader<'a> {
             highest_quarter: amount(columns.highest_quarter),
             rollup_cap: amount(columns.rollup_cap),
         };
-        let Some(product) = product else { return (bases, details) };
-        if rider.is_none() {
+        let Some(product) = product.map(|at| &self.catalog.products[at]) else {
+            return (bases, details);
+        };
+        let Some(rider) = rider else {
             // An extract may have one column for whichever rider a contract has.
             if bases.amount() > 0.0
                 && self.columns.death.base.column != self.columns.living.base.column
@@ -300,11 +308,16 @@ impl<'a> Reader<'a> {
                 row.doubt("have a base for a rider that their product lacks; it is not used");
             }
             return Default::default();
-        }
+        };
         let is_floor = product.is_payout() && std::ptr::eq(columns, &self.columns.living);
         if !is_floor {
-            need(row, &columns.base, product, "");
+            let cure = "; if this rider's base is in another column, give the rider `base.column = \"NAME\"`";
+            need(row, base_column, product, if own_base.is_none() { cure } else { "" });
+            if base == Some(0.0) && bases.amount() == 0.0 && rider.earnings.is_none() {
+                row.doubt("have a rider whose benefit base is 0; check that it is read from the right column");
+            }
         }
+        own_rollup.into_iter().for_each(|own| need(row, own, product, ""));
         (bases, details)
     }
 

@@ -1,4 +1,4 @@
-"""Every whole-process benchmark in one run, of about twenty minutes. It installs the peers."""
+"""Every whole-process benchmark in one run, of about 45 minutes. It installs the peers."""
 
 import against_peers
 import company

@@ -46,7 +46,10 @@ def main() -> None:
     print(f"{'ceiling':26}{best / 1e6:5.0f} million steps a second")
     for (name, (contracts, _)), one in zip(CASES.items(), ones, strict=True):
         rate = contracts * SCENARIO_MONTHS / one.seconds
-        print(f"{name:26}{rate / 1e6:5.0f}, {rate / best:5.1%} of it, in {one.peak_mb:.0f} MB")
+        print(
+            f"{name:26}{rate / 1e6:5.0f}, {rate / best:5.1%} of it, in {one.peak_mb:.0f} MB; "
+            f"{one.seconds * 1_000 / contracts:.1f} s for each 1,000 contracts"
+        )
     two = fastest([two for _, two, _ in rounds])
     print(f"{'two threads':26}{ones[0].seconds / two.seconds:5.2f} times one")
 

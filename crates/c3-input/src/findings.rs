@@ -246,7 +246,12 @@ pub(crate) fn suggestion<'a>(given: &str, known: impl IntoIterator<Item = &'a st
     match nearest(given, known.iter().copied()).filter(is_alone) {
         Some(name) => format!("did you mean `{name}`?"),
         None if known.is_empty() => "there are none".to_owned(),
-        None => format!("expected one of: {}", known[..known.len().min(40)].join(", ")),
+        None => {
+            let (shown, more) = known.split_at(known.len().min(80));
+            let more =
+                if more.is_empty() { String::new() } else { format!(", and {} more", more.len()) };
+            format!("expected one of: {}{more}", shown.join(", "))
+        }
     }
 }
 

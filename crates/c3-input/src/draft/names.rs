@@ -27,7 +27,7 @@ const WORDS: [(&str, &str); 24] = [
     ("withdrawal", "wd wdl wdrl wth"),
     ("first", "1st"),
     ("qualified", "qual qualification"),
-    ("plan", "product prod"),
+    ("plan", "product prod series"),
     ("valuation", "val as asof extract"),
     ("status", "stat sts"),
     ("fixed", "fix"),
@@ -53,7 +53,7 @@ pub(super) const COLUMNS: [(&str, &[&str]); 22] = [
     ("joint_sex", &["joint sex"]),
     ("maturity_date", &["maturity date"]),
     ("premium", &["premium", "total premium", "net premium"]),
-    ("total_account", &["total account", "account", "total"]),
+    ("total_account", &["total account", "account", "total", "account valuation"]),
     ("cash_value", &["cash"]),
     ("death_base", &["death", "death base"]),
     ("living_base", &["living", "living base", "base"]),
@@ -68,7 +68,9 @@ pub(super) const COLUMNS: [(&str, &[&str]); 22] = [
 fn words(name: &str) -> BTreeSet<String> {
     let mut spaced = String::new();
     for letter in name.chars() {
-        if letter.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+        if (letter.is_uppercase() || letter.is_ascii_digit())
+            && spaced.ends_with(char::is_lowercase)
+        {
             spaced.push(' ');
         }
         spaced.push(if letter.is_alphanumeric() { letter } else { ' ' });
@@ -112,6 +114,8 @@ mod tests {
             ("JT_DOB", "joint_birth_date"),
             ("Cash Surrender Value", "cash_value"),
             ("GMDB_AMT", "death_base"),
+            ("AcctVal", "total_account"),
+            ("Sex2", "joint_sex"),
             ("Net Deposits", "premium"),
             ("Total Value", "total_account"),
             ("Income Start", "first_withdrawal_date"),

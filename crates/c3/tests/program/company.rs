@@ -337,3 +337,51 @@ fn each_rider_may_take_its_bases_from_its_own_columns() {
     assert!(desk.c3("check valuation.toml").stderr.contains("benefit base is 0"));
     desk.edit(FILE, "'ROP Base' }", "'Absent' }").refuses("check valuation.toml", &["Absent"]);
 }
+
+/// The lives are 70 and 64, and withdrawals began when they were 68 and 62.
+#[test]
+fn a_joint_start_age_may_be_either_lifes() {
+    let withdrawn = |key: &str, start_age: u32| {
+        let desk = crate::support::plain_case();
+        let rider = "living_benefit = { kind = 'withdrawal', lifetime = true, withdrawal_rates = { 60 = 0.04, 65 = 0.05 } }";
+        desk.edit(FILE, "death_benefit = {}", rider);
+        desk.edit(
+            FILE,
+            "inforce.file",
+            &format!("inforce.joint_ages = 'younger'\n{key}\ninforce.file"),
+        );
+        let header = "contract_id,product,sex,issue_date,issue_age,joint_sex,joint_issue_age,fund_equity,living_base,withdrawal_start_age";
+        desk.write(
+            "inforce.csv",
+            format!("{header}\nA,plain,M,2020-12-01,65,F,59,1000,1000,{start_age}\n"),
+        );
+        let is_warned = desk.c3("check valuation.toml").stderr.contains("joint_start_age_of");
+        desk.ok("explain valuation.toml --contract A --scenario 1 --out trace.csv");
+        ((1000.0 - desk.sheet("trace.csv").numbers("account")[11]).round(), is_warned)
+    };
+    assert_eq!(withdrawn("inforce.joint_start_age_of = 'first'", 68), (40.0, false));
+    assert_eq!(withdrawn("inforce.joint_start_age_of = 'younger'", 62), (40.0, false));
+    assert_eq!(withdrawn("", 68), (0.0, true));
+}
+
+#[test]
+fn a_gmwb_with_no_column_for_its_balance_draws_a_warning() {
+    let desk = crate::support::plain_case();
+    desk.edit(
+        FILE,
+        "death_benefit = {}",
+        "living_benefit = { kind = 'withdrawal', lifetime = false, withdrawal_rates = 0.07 }",
+    );
+    desk.edit("inforce.csv", "death_base\nA", "living_base,withdrawal_start_age\nA").edit(
+        "inforce.csv",
+        "1000\n",
+        "1000,60\n",
+    );
+    let is_warned =
+        || desk.c3("check valuation.toml").stderr.contains("no column `withdrawal_balance`");
+    assert!(is_warned());
+    desk.edit("inforce.csv", "_age\n", "_age,withdrawal_balance\n")
+        .edit("inforce.csv", "60\n", "60,\n")
+        .ok("check valuation.toml");
+    assert!(!is_warned());
+}

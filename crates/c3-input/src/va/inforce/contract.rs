@@ -121,12 +121,17 @@ impl<'a> Reader<'a> {
             is_start_assumed: false,
             details: (details != Details::default()).then(|| Box::new(details)),
         };
-        let (starts, payment) =
+        let (mut starts, payment) =
             (Starts::read(row, columns, issued, self.date), amount(columns.payment));
         let cash_value = row.needed(columns.cash_value, amount(columns.cash_value));
         let Some(product) = product else { return contract };
-        if first_life.is_some() {
+        if let Some(first) = first_life {
             self.order_lives(row, &mut contract);
+            starts.follow_younger(
+                row,
+                first.issue_age - contract.life.issue_age,
+                self.ages.start_is_of_first,
+            );
         }
         self.check_needs(row, &contract, product);
         check_details(row, columns, &mut contract, product);

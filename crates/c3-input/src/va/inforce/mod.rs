@@ -38,6 +38,7 @@ pub(super) const KEYS: Spec = keys! {
     "past_premiums": TableFile::PATH_OR_KEYS, Else("every premium was paid at issue"), "A file with the date and amount of each premium paid so far, for plans with `surrender_charge_on = \"each_premium\"`";
     ..: AgeBasis::KEYS;
     "joint_ages": Words(&[("first", false), ("younger", true)]), Else("`first`, with a warning if the second life is younger"), "Whose age drives the age-based terms of a joint contract: the first life's or the younger life's";
+    "joint_start_age_of": Words(&[("first", true), ("younger", false)]), Else("`younger`, with a warning where that is the second life"), "With `joint_ages = \"younger\"`, whose age the in-force column `withdrawal_start_age` holds: the first life's or the younger life's";
     "transactions": TableFile::PATH_OR_KEYS, Else("none"), "A file of scheduled premiums and withdrawals";
 };
 
@@ -50,6 +51,8 @@ struct Ages {
     basis: AgeBasis,
     /// Whether a joint contract's terms go by its younger life, if the user says.
     follow_younger: Option<bool>,
+    /// Whether a stated start age is the first life's even so, if the user says.
+    start_is_of_first: Option<bool>,
 }
 
 /// `[inforce]`.
@@ -163,6 +166,7 @@ impl InforceFile {
         let ages = Ages {
             basis: section.choice("age_basis"),
             follow_younger: section.optional_choice("joint_ages"),
+            start_is_of_first: section.optional_choice("joint_start_age_of"),
         };
         let [transactions, past_premiums] =
             ["transactions", "past_premiums"].map(|key| section.get(key));

@@ -42,6 +42,17 @@ impl Starts {
         Self { age: row.whole(columns.withdrawal_start_age.column, 0..=AGE), years }
     }
 
+    /// Makes a stated age that of the second life, where the terms go by that life and it is so many years younger.
+    pub(super) fn follow_younger(&mut self, row: &Row<'_>, years: u32, is_of_first: Option<bool>) {
+        match (self.age.filter(|_| years > 0), is_of_first) {
+            (Some(age), Some(true)) => self.age = Some(age.saturating_sub(years)),
+            (Some(_), None) => row.doubt(
+                "have a younger second life, whose age their `withdrawal_start_age` is taken to be; set `inforce.joint_start_age_of` to `first`, or to `younger` if that is right",
+            ),
+            _ => {}
+        }
+    }
+
     /// Gives the contract its start age, or its cohorts. Its lives must be in their order.
     pub(super) fn apply(
         self,
@@ -73,6 +84,9 @@ impl Starts {
         (contract.withdrawal_start_age, contract.is_start_assumed) =
             (start_age.unwrap_or(AGE), start_age.is_none());
         let Some(terms) = terms else { return };
+        if !terms.lifetime && columns.withdrawal_balance.is_none() {
+            row.doubt("have a GMWB, but the file has no column `withdrawal_balance`, so their whole base is taken as still to be paid");
+        }
         let cohorts = match (start_age, assumed) {
             (Some(age), _) => vec![(age, 1.0)],
             (None, Some(&StartAges::One(age))) => vec![(now.max(age), 1.0)],

@@ -72,8 +72,11 @@ pub(super) struct Book<'a> {
 impl Explanation {
     /// The workbook's bytes.
     pub fn workbook(&self) -> Result<Vec<u8>, XlsxError> {
-        let book =
-            Book { explanation: self, layout: Layout::new(&self.audit), names: Names::of(self) };
+        let book = Book {
+            explanation: self,
+            layout: Layout::new(&self.audit),
+            names: Names::of(self.subject()),
+        };
         let mut workbook = timeless()?;
         book.write_story(workbook.add_worksheet().set_name("Story")?)?;
         book.write_about(workbook.add_worksheet().set_name("About")?)?;

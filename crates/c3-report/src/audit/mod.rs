@@ -32,7 +32,25 @@ pub struct Explanation {
     pub audit: Audit,
 }
 
+/// What a recording is of, which decides its story and what its names mean.
+#[derive(Debug, Clone, Copy)]
+enum Subject {
+    Variable,
+    VariableBlock,
+    Fixed,
+    FixedBlock,
+}
+
 impl Explanation {
+    fn subject(&self) -> Subject {
+        match (self.rule == "c3p1", self.contract.is_some()) {
+            (false, true) => Subject::Variable,
+            (false, false) => Subject::VariableBlock,
+            (true, true) => Subject::Fixed,
+            (true, false) => Subject::FixedBlock,
+        }
+    }
+
     /// The contract's cohorts, if it has any.
     pub fn cohort_table(&self) -> Option<Table> {
         let row = |(start, weight, is_shown): &(String, f64, bool)| {

@@ -1,6 +1,6 @@
 //! What the names of a recording mean, from `tables/names.csv`.
 
-use super::Explanation;
+use super::Subject;
 
 const TABLE: &str = include_str!("../../tables/names.csv");
 
@@ -42,16 +42,13 @@ fn qualifier(prefix: &str) -> String {
 }
 
 impl Names {
-    pub(super) fn of(explanation: &Explanation) -> Self {
-        Self::for_workbook(match (explanation.rule == "c3p1", explanation.contract.is_some()) {
-            (false, true) => "variable",
-            (false, false) => "variable_block",
-            (true, true) => "fixed",
-            (true, false) => "fixed_block",
-        })
-    }
-
-    fn for_workbook(of: &str) -> Self {
+    pub(super) fn of(subject: Subject) -> Self {
+        let of = match subject {
+            Subject::Variable => "variable",
+            Subject::VariableBlock => "variable_block",
+            Subject::Fixed => "fixed",
+            Subject::FixedBlock => "fixed_block",
+        };
         let rows = || csv::Reader::from_reader(TABLE.as_bytes()).into_records().flatten();
         Self([of, "any"].iter().flat_map(|&of| rows().filter(move |row| &row[0] == of)).collect())
     }
@@ -93,12 +90,12 @@ mod tests {
 
     #[test]
     fn a_heading_names_the_fund_the_segment_and_the_rule() {
-        let [heading, _] = Names::for_workbook("variable").find(Kind::Column, "growth_0107");
+        let [heading, _] = Names::of(Subject::Variable).find(Kind::Column, "growth_0107");
         assert!(heading.contains("0107"), "{heading}");
-        let [heading, _] = Names::for_workbook("variable_block")
-            .find(Kind::Column, "east.vm21_best_efforts.amount");
+        let [heading, _] =
+            Names::of(Subject::VariableBlock).find(Kind::Column, "east.vm21_best_efforts.amount");
         let [fees, _] =
-            Names::for_workbook("variable_block").find(Kind::Given, "return_of_premium.fees");
+            Names::of(Subject::VariableBlock).find(Kind::Given, "return_of_premium.fees");
         assert_eq!(fees, "Fee income (return_of_premium)");
         assert!(heading.ends_with(" (east, VM-21 with future hedging)"), "{heading}");
     }

@@ -4,6 +4,7 @@ use c3_projection::audit::Place;
 use rust_xlsxwriter::utility::{cell_range, row_col_to_cell};
 use rust_xlsxwriter::{Format, FormatAlign, FormatBorder, Formula, Worksheet, XlsxError};
 
+use super::Subject;
 use super::book::Book;
 use super::layout::SHEETS;
 use crate::workbook::{TOP, heading, write_top};
@@ -25,7 +26,6 @@ enum By {
 type Told = (&'static str, &'static [&'static str], By, &'static str);
 
 const DOLLARS: &str = "#,##0";
-const LIVING_CLAIMS: [&str; 2] = ["withdrawal_claims", "other_claims"];
 
 const VARIABLE: [Told; 13] = [
     ("Account value", &["account"], By::Balance, DOLLARS),
@@ -35,7 +35,7 @@ const VARIABLE: [Told; 13] = [
     ("Contracts in force", &["in_force"], By::Balance, "#,##0.0000"),
     ("Fees", &["fees"], By::Flow, DOLLARS),
     ("Death claims", &["death_claims"], By::Flow, DOLLARS),
-    ("Living claims", &LIVING_CLAIMS, By::Flow, DOLLARS),
+    ("Living claims", &["withdrawal_claims", "other_claims"], By::Flow, DOLLARS),
     ("Discount factor", &["pv.discount"], By::Factor, "0.0000"),
     ("Present value of fees", &["pv.fees"], By::ToDate, DOLLARS),
     ("Present value of claims", &["pv.death_claims", "pv.living_claims"], By::ToDate, DOLLARS),
@@ -43,11 +43,13 @@ const VARIABLE: [Told; 13] = [
     ("Present value of claims and expenses less fees", &["pv.net_cost"], By::ToDate, DOLLARS),
 ];
 
-const VARIABLE_BLOCK: [Told; 12] = [
+const VARIABLE_BLOCK: [Told; 13] = [
     ("Account value", &["account_value"], By::Balance, DOLLARS),
     ("Fees", &["fees"], By::Flow, DOLLARS),
     ("Death claims", &["death_claims"], By::Flow, DOLLARS),
-    ("Living claims", &LIVING_CLAIMS, By::Flow, DOLLARS),
+    // As one column of 200 segments, they would be too long a formula for Excel.
+    ("GLWB and GMWB claims", &["withdrawal_claims"], By::Flow, DOLLARS),
+    ("Other living claims", &["other_claims"], By::Flow, DOLLARS),
     ("Expenses", &["expenses"], By::Flow, DOLLARS),
     ("One-year Treasury yield", &["ust_1y"], By::Factor, "0.00%"),
     ("Surplus over the cash value", &["RULE.surplus"], By::Balance, DOLLARS),
@@ -83,6 +85,72 @@ const FIXED_BLOCK: [Told; 10] = [
     ("Score: the greatest so far", &["score"], By::ToDate, DOLLARS),
 ];
 
+const ONE_AND_ALL: &str = "The columns before Contracts in force are for one contract that stays, and those after it are for all that are in force.";
+
+/// A subject's columns, and the note above them.
+fn story(subject: Subject) -> (&'static [Told], String) {
+    let (told, note): (&[Told], _) = match subject {
+        Subject::Variable => (
+            &VARIABLE,
+            format!(
+                "{ONE_AND_ALL} Claims are benefits beyond the account value. Present values run from the valuation \
+                 date through that year, before tax and reinsurance."
+            ),
+        ),
+        Subject::VariableBlock => (
+            &VARIABLE_BLOCK,
+            "Amounts are after reinsurance. The scenario's amount is the cash surrender value plus the greatest \
+             present value of the deficiency, and under VM-21 it is at least the cash surrender value."
+                .into(),
+        ),
+        Subject::Fixed => (&FIXED, format!("{ONE_AND_ALL} The reserve is the present value of the guaranteed benefits.")),
+        Subject::FixedBlock => (
+            &FIXED_BLOCK,
+            "All the portfolios are added. The score is the greatest present value of negative surplus.".into(),
+        ),
+    };
+    (told, format!("Balances are at each year's end. {note}"))
+}
+
+/// A formula, with the value that the engine gives it.
+type Live = (String, f64);
+
+/// Writes one column: its heading, its figure for all the years, and each year's.
+fn write_column(
+    sheet: &mut Worksheet,
+    column: u16,
+    &(title, _, by, shown): &Told,
+    cells: &[Option<Live>],
+) -> Result<(), XlsxError> {
+    let live = |(formula, value): &Live| Formula::new(formula).set_result(value.to_string());
+    sheet.write_string_with_format(
+        TOP - 1,
+        column,
+        title,
+        &heading().set_align(FormatAlign::Right),
+    )?;
+    let (format, first, mut all, mut sum) =
+        (Format::new().set_num_format(shown), TOP + 1, None, 0.0);
+    for (row, cell) in (first..).zip(cells).filter_map(|(row, cell)| Some((row, cell.as_ref()?))) {
+        sheet.write_formula_with_format(row, column, live(cell), &format)?;
+        sum += cell.1;
+        all = match by {
+            By::Flow => Some((format!("SUM({})", cell_range(first, column, row, column)), sum)),
+            By::ToDate => Some((row_col_to_cell(row, column), cell.1)),
+            By::Balance | By::Factor => None,
+        };
+    }
+    let format = of_all_years().set_num_format(shown);
+    match all {
+        Some(cell) => sheet.write_formula_with_format(TOP, column, live(&cell), &format).map(drop),
+        None => sheet.write_blank(TOP, column, &format).map(drop),
+    }
+}
+
+fn of_all_years() -> Format {
+    Format::new().set_bold().set_border_bottom(FormatBorder::Thin).set_background_color(0xf4f8fc)
+}
+
 impl Book<'_> {
     /// The column of this name, or else that of each model segment or portfolio.
     fn columns_named(&self, name: &str) -> Vec<usize> {
@@ -102,7 +170,7 @@ impl Book<'_> {
     }
 
     /// One column's part in a year's cell, with its value; none if those months are blank.
-    fn term(&self, at: usize, months: &[usize], by: By) -> Option<(String, f64)> {
+    fn term(&self, at: usize, months: &[usize], by: By) -> Option<Live> {
         let (layout, value) =
             (&self.layout, |&month: &usize| self.layout.audit.value(Place::Monthly(at, month)));
         let last = *months.last()?;
@@ -119,27 +187,7 @@ impl Book<'_> {
 
     pub(super) fn write_story(&self, sheet: &mut Worksheet) -> Result<(), XlsxError> {
         let (explanation, scenario) = (self.explanation, self.explanation.scenario);
-        let (told, note): (&[Told], _) = match (
-            explanation.rule == "c3p1",
-            explanation.contract.is_some(),
-        ) {
-            (false, true) => (
-                &VARIABLE,
-                "Balances are at each year's end. The columns before Contracts in force are for one contract that stays, and those after it are for all that are in force. Claims are benefits beyond the account value. Present values run from the valuation date through that year, before tax and reinsurance.",
-            ),
-            (false, false) => (
-                &VARIABLE_BLOCK,
-                "Balances are at each year's end, and amounts are after reinsurance. The scenario's amount is the cash surrender value plus the greatest present value of the deficiency, and under VM-21 it is at least the cash surrender value.",
-            ),
-            (true, true) => (
-                &FIXED,
-                "Balances are at each year's end. The columns before Contracts in force are for one contract that stays, and those after it are for all that are in force. The reserve is the present value of the guaranteed benefits.",
-            ),
-            (true, false) => (
-                &FIXED_BLOCK,
-                "Balances are at each year's end, and all the portfolios are added. The score is the greatest present value of negative surplus.",
-            ),
-        };
+        let (told, note) = story(explanation.subject());
         let years =
             Vec::from_iter(self.layout.months.chunk_by(|a, b| a.div_ceil(12) == b.div_ceil(12)));
         let by_year = |&(_, names, by, _): &Told| {
@@ -153,7 +201,7 @@ impl Book<'_> {
             Vec::from_iter(years.iter().map(cell))
         };
         // A rider that the contract lacks is 0 throughout.
-        let is_told = |(one, cells): &(&Told, Vec<Option<(String, f64)>>)| {
+        let is_told = |(one, cells): &(&Told, Vec<Option<Live>>)| {
             cells.iter().flatten().any(|(_, value)| *value != 0.0 || one.2 != By::Balance)
         };
         let columns = Vec::from_iter(told.iter().map(|one| (one, by_year(one))).filter(is_told));
@@ -163,50 +211,11 @@ impl Book<'_> {
             .as_ref()
             .map_or("The whole block".into(), |id| format!("Contract {id}"));
         let widths = Vec::from_iter([9].into_iter().chain(columns.iter().map(|_| 14)));
-        write_top(sheet, [&format!("{subject} in scenario {scenario}"), note], &widths, TOP + 1)?;
-        let (right, first) = (heading().set_align(FormatAlign::Right), TOP + 1);
-        let total = Format::new()
-            .set_bold()
-            .set_border_bottom(FormatBorder::Thin)
-            .set_background_color(0xf4f8fc);
+        write_top(sheet, [&format!("{subject} in scenario {scenario}"), &note], &widths, TOP + 1)?;
+        let right = heading().set_align(FormatAlign::Right);
         sheet.write_string_with_format(TOP - 1, 0, "Year", &right)?.set_row_height(TOP - 1, 60)?;
-        sheet.write_string_with_format(TOP, 0, "All years", &total)?;
-        sheet.write_column(first, 0, years.iter().map(|months| months[0].div_ceil(12) as u32))?;
-        for (column, (&(title, _, by, shown), cells)) in
-            (1..).zip(&columns).map(|(at, (one, cells))| (at, (*one, cells)))
-        {
-            sheet.write_string_with_format(TOP - 1, column, title, &right)?;
-            let (format, mut all) = (Format::new().set_num_format(shown), None);
-            let mut sum = 0.0;
-            for (row, (formula, value)) in
-                (first..).zip(cells).filter_map(|(row, cell)| Some((row, cell.as_ref()?)))
-            {
-                sheet.write_formula_with_format(
-                    row,
-                    column,
-                    Formula::new(formula).set_result(value.to_string()),
-                    &format,
-                )?;
-                sum += value;
-                all = match by {
-                    By::Flow => {
-                        Some((format!("SUM({})", cell_range(first, column, row, column)), sum))
-                    }
-                    By::ToDate => Some((row_col_to_cell(row, column), *value)),
-                    By::Balance | By::Factor => None,
-                };
-            }
-            let format = total.clone().set_num_format(shown);
-            match all {
-                Some((formula, value)) => sheet.write_formula_with_format(
-                    TOP,
-                    column,
-                    Formula::new(formula).set_result(value.to_string()),
-                    &format,
-                )?,
-                None => sheet.write_blank(TOP, column, &format)?,
-            };
-        }
-        Ok(())
+        sheet.write_string_with_format(TOP, 0, "All years", &of_all_years())?;
+        sheet.write_column(TOP + 1, 0, years.iter().map(|months| months[0].div_ceil(12) as u32))?;
+        (1..).zip(&columns).try_for_each(|(at, (one, cells))| write_column(sheet, at, one, cells))
     }
 }

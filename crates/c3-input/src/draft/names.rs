@@ -40,10 +40,7 @@ pub(super) const COLUMNS: [(&str, &[&str]); 22] = [
     ("plan", &["plan", "plan id"]),
     ("death_rider", &["death rider"]),
     ("living_rider", &["living rider", "rider"]),
-    (
-        "tax_qualified",
-        &["qualified", "tax qualified", "tax status", "tax", "qualified status", "market"],
-    ),
+    ("tax_qualified", &["qualified", "tax qualified", "tax status", "tax", "qualified status"]),
     ("issue_date", &["issue date", "contract date", "contract issue date"]),
     ("issue_age", &["issue age"]),
     ("birth_date", &["birth", "birth date"]),

@@ -47,7 +47,7 @@ const RETURNS: Spec = keys! {
 
 pub(super) const KEYS: Spec = keys! {
     ("model" = ""): keys! {
-        "curve": super::curve::CURVE, Else("built in for 31 December of 2019 to 2025"), "The ten Treasury par yields at the valuation date, or the Treasury's file of daily yields";
+        "curve": super::curve::CURVE, Else("built in for December 31 of 2019 to 2025"), "The ten Treasury par yields at the valuation date, or the Treasury's file of daily yields";
     };
     ("model" = "airg"): airg_keys::RANDOM;
     ("model" = "airg airg-exclusion"): airg_keys::KEYS;
@@ -126,7 +126,7 @@ impl Keys<'_> {
         let curve = self.optional_curve();
         if curve.is_none() && self.section.get("curve").is_none() {
             let (first, last) = year_end::CURVE_YEARS.into_inner();
-            self.section.fault(format!("needs `curve`; one is built in only for a `valuation_date` of 31 December {first} to {last}"));
+            self.section.fault(format!("needs `curve`; one is built in only for a `valuation_date` of December 31 {first} to {last}"));
         }
         curve.unwrap_or([f64::NAN; 10])
     }

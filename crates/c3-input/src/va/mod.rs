@@ -55,7 +55,7 @@ pub(crate) const KEYS: Spec = keys! {
     "reinsurance": List(&reinsurance::KEYS), Else("none"), "The reinsurance treaties on the variable annuities" => Products;
     "hedges": List(&hedges::KEYS), Else("none"), "The hedges held at the valuation date" => Inforce;
     "hedging": hedging::KEYS, Else("none"), "The future hedging strategy, and the risk-neutral model that `c3 greeks` uses" => Assumptions;
-    "year_end": year_end::KEYS, Else("none"), "The block's totals at 31 December, for a year-end filing that is projected from an earlier in-force extract" => Inforce;
+    "year_end": year_end::KEYS, Else("none"), "The block's totals at December 31, for a year-end filing that is projected from an earlier in-force extract" => Inforce;
     ..: rules::KEYS;
 };
 
@@ -202,7 +202,8 @@ pub fn read_products(file: &Path) -> Result<(Date, Block, Vec<OwnColumn>), BadIn
     let products = read_toml(file, crate::FileKind::Valuation.keys(), &findings, |top| {
         let (date, catalog) = (top.get("valuation_date"), Catalog::read(top));
         top.skip_the_rest();
-        let (date, own_columns) = (date?.date()?, catalog.own_columns());
+        let (date, mut own_columns) = (date?.date()?, catalog.own_columns());
+        own_columns.extend(catalog.terms.columns_of_bases());
         Some((date, empty_block(date, &catalog), own_columns))
     });
     Ok(findings.finish(products)?.0)

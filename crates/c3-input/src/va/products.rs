@@ -251,6 +251,11 @@ impl Catalog {
         self.parts[part].iter().map(|one| one.name.as_str()).zip(0..).collect()
     }
 
+    /// The number by which a plan or a rider owns the columns that it names.
+    pub(super) fn owner(&self, part: usize, place: usize) -> usize {
+        self.parts[part][place].owner
+    }
+
     /// Makes a product of each of these combinations.
     pub(super) fn combine(
         &mut self,

@@ -56,6 +56,19 @@ impl TermReader {
         self.bases.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    pub(super) fn columns_of_bases(&self) -> Vec<OwnColumn> {
+        let columns = |OwnBases { owner, names, .. }| {
+            let column = move |name| OwnColumn {
+                name,
+                quantity: Quantity::AMOUNT,
+                owner,
+                has_default: false,
+            };
+            names.into_iter().flatten().map(column)
+        };
+        self.bases().clone().into_iter().flat_map(columns).collect()
+    }
+
     pub(super) fn read_bases(&self, rider: &Section<'_>, side: &'static str) {
         let column = |key| Some(rider.get(key)?.section().text("column")?.to_owned());
         let names = ["base", "rollup_base"].map(column);

@@ -9,7 +9,7 @@ use crate::keys::{Item, Section, Spec, keys};
 use crate::month_of;
 
 pub(super) const KEYS: Spec = keys! {
-    # "Year-end totals", "The in-force block is [scaled to these 31 December totals](filed-figures.md#filing-december-from-an-earlier-run) before it is projected.";
+    # "Year-end totals", "The in-force block is [scaled to these December 31 totals](filed-figures.md#filing-december-from-an-earlier-run) before it is projected.";
     "cash_value": Number(Q::between(0.01, 1e15)), Required, "The total cash surrender value at the year end, after coinsurance";
     "contracts death_guarantee living_guarantee": Number(Q::AMOUNT), Else("none"), "The year-end number of contracts, total GMDB guaranteed amount, or total living benefit guaranteed amount, before coinsurance";
 };

@@ -42,7 +42,7 @@ impl Size {
         }
         if let Some(own) = own_columns.iter().find(|own| !own.has_default) {
             let cause = format!(
-                "a sample cannot make up the column `{}`; give its rate a `default`",
+                "a sample cannot make up the column `{}`; give its rate a `default`, or leave out the `base` or `rollup_base` that names it",
                 own.name
             );
             return Err(Error::files(BadInput::in_file(file, cause)));

@@ -335,6 +335,12 @@ fn each_rider_may_take_its_bases_from_its_own_columns() {
     );
     extract("ROP", "0,1200,,");
     assert!(desk.c3("check valuation.toml").stderr.contains("benefit base is 0"));
+    desk.write(
+        "inforce.csv",
+        desk.read("inforce.csv") + "B,P,ROP,F,2025-12-01,60,1000,1100,1200,1300,1400\n",
+    );
+    desk.edit(FILE, "inforce.file", "inforce.keep.sex = 'M'\ninforce.file");
+    assert!(desk.c3("check valuation.toml").stderr.contains("death guarantees of 1,100.00"));
     desk.edit(FILE, "'ROP Base' }", "'Absent' }").refuses("check valuation.toml", &["Absent"]);
 }
 
@@ -362,6 +368,9 @@ fn a_joint_start_age_may_be_either_lifes() {
     assert_eq!(withdrawn("inforce.joint_start_age_of = 'first'", 68), (40.0, false));
     assert_eq!(withdrawn("inforce.joint_start_age_of = 'younger'", 62), (40.0, false));
     assert_eq!(withdrawn("", 68), (0.0, true));
+    let desk = crate::support::plain_case();
+    desk.edit(FILE, "inforce.file", "inforce.joint_start_age_of = 'younger'\ninforce.file");
+    desk.refuses("check valuation.toml", &["has no use unless `joint_ages`"]);
 }
 
 #[test]
@@ -384,4 +393,11 @@ fn a_gmwb_with_no_column_for_its_balance_draws_a_warning() {
         .edit("inforce.csv", "60\n", "60,\n")
         .ok("check valuation.toml");
     assert!(!is_warned());
+}
+
+#[test]
+fn a_sample_cannot_make_up_a_riders_own_column() {
+    let desk = crate::support::plain_case();
+    desk.edit(FILE, "death_benefit = {}", "death_benefit = { base.column = 'X' }");
+    desk.refuses("sample valuation.toml --out inforce.csv", &["cannot make up the column `X`"]);
 }

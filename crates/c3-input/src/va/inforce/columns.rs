@@ -31,6 +31,12 @@ impl RiderColumns {
                 .map(|name| table.column(&format!("{rider}_{name}")));
         Self { base, rollup_base, bonus_base, bonus_end_year, highest_quarter, rollup_cap, own }
     }
+
+    /// The columns of the base and the roll-up base that one of these owners names.
+    pub(super) fn named_by(&self, owners: &[usize]) -> [Option<&Optional>; 2] {
+        let own = self.own.iter().find(|(owner, _)| owner.is_some_and(|one| owners.contains(&one)));
+        own.map_or([None; 2], |(_, own)| own.each_ref().map(Option::as_ref))
+    }
 }
 
 pub(super) struct Columns {

@@ -20,7 +20,7 @@ use super::{Ages, InforceFile};
 use crate::people::too_young;
 use crate::quantity::Quantity;
 use crate::table::{Column, Optional, Row, Table};
-use crate::va::Catalog;
+use crate::va::{Catalog, OwnColumn};
 use crate::{limits, month_of};
 
 pub(super) struct Reader<'a> {
@@ -155,10 +155,18 @@ impl<'a> Reader<'a> {
         let account: f64 =
             self.columns.funds.iter().flatten().filter_map(|&column| amount(Some(column))).sum();
         let [death, living] = [&self.columns.death, &self.columns.living].map(|rider| {
-            let own =
-                rider.own.iter().flat_map(|(_, columns)| columns).flatten().map(|own| own.column);
-            let columns = [rider.base.column, rider.rollup_base].into_iter().chain(own);
-            columns.filter_map(amount).reduce(f64::max).unwrap_or(0.0)
+            let owners = if rider.own.is_empty() {
+                Vec::new()
+            } else {
+                self.products.owners(row, self.catalog)
+            };
+            let [base, rollup] = rider.named_by(&owners).map(|own| own.map(|own| own.column));
+            let rollup = rollup.unwrap_or(rider.rollup_base.filter(|_| base.is_none()));
+            [base.unwrap_or(rider.base.column), rollup]
+                .into_iter()
+                .filter_map(amount)
+                .reduce(f64::max)
+                .unwrap_or(0.0)
         });
         [account, death, living].map(|each| each * amount(self.columns.count).unwrap_or(1.0))
     }
@@ -254,13 +262,17 @@ impl<'a> Reader<'a> {
         u32::try_from(month_of(matures).since(month_of(issued?))).ok()
     }
 
+    fn owners(&self, product: Option<usize>) -> &[usize] {
+        product.map_or(&[], |at| &self.catalog.defaults[at].owners)
+    }
+
     fn own_terms(&self, row: &Row<'_>, product: Option<usize>) -> Vec<Option<f64>> {
         let mut values = Vec::new();
-        for (at, (own, column)) in self.columns.own.iter().enumerate().filter(|(_, (own, _))| {
-            own.owner.is_none_or(|owner| {
-                product.is_some_and(|at| self.catalog.defaults[at].owners.contains(&owner))
-            })
-        }) {
+        let is_its =
+            |own: &OwnColumn| own.owner.is_none_or(|one| self.owners(product).contains(&one));
+        for (at, (own, column)) in
+            self.columns.own.iter().enumerate().filter(|(_, (own, _))| is_its(own))
+        {
             if !own.has_default {
                 row.need(column, || "the valuation file takes a rate from it".to_owned());
             }
@@ -280,12 +292,7 @@ impl<'a> Reader<'a> {
         rider: Option<&Rider>,
     ) -> (Bases, RiderDetails) {
         let amount = |column| row.number(column, Quantity::AMOUNT);
-        let is_its = |owner: usize| {
-            product.is_some_and(|at| self.catalog.defaults[at].owners.contains(&owner))
-        };
-        let own = columns.own.iter().find(|(owner, _)| owner.is_some_and(is_its));
-        let [own_base, own_rollup] =
-            own.map_or([None; 2], |(_, own)| own.each_ref().map(Option::as_ref));
+        let [own_base, own_rollup] = columns.named_by(self.owners(product));
         let base_column = own_base.unwrap_or(&columns.base);
         // An extract with a column for each rider may keep a roll-up for contracts that never bought one.
         let rolls_up = own_base.is_none() || rider.is_some_and(|rider| !rider.rollup.is_nil());

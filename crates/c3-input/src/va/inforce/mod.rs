@@ -168,6 +168,11 @@ impl InforceFile {
             follow_younger: section.optional_choice("joint_ages"),
             start_is_of_first: section.optional_choice("joint_start_age_of"),
         };
+        if let Some(item) =
+            section.get("joint_start_age_of").filter(|_| ages.follow_younger != Some(true))
+        {
+            item.fault("has no use unless `joint_ages` is `younger`");
+        }
         let [transactions, past_premiums] =
             ["transactions", "past_premiums"].map(|key| section.get(key));
         let (filter, negative_tolerance) =

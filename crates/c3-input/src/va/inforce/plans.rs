@@ -1,6 +1,6 @@
 //! The columns that say which product a contract is, or which plan and riders it has.
 
-use crate::table::{Column, Row, Table};
+use crate::table::{Column, Row, Table, normalized};
 use crate::va::Catalog;
 use crate::va::products::{Combination, PARTS};
 
@@ -48,6 +48,19 @@ impl<'a> ProductColumns<'a> {
             found.is_some() || row.is_blank(*column)
         };
         self.parts.iter().zip(found).all(is_known).then_some(found)
+    }
+
+    /// Whose terms a row has, as far as its codes are known. It reports no fault.
+    pub(super) fn owners(&self, row: &Row<'_>, catalog: &Catalog) -> Vec<usize> {
+        let place = |column, names: &Names<'_>| {
+            let code = normalized(&row.text(column)?);
+            names.iter().find(|(name, _)| normalized(name) == code).map(|&(_, at)| at)
+        };
+        let parts = (0..).zip(&self.parts).filter_map(|(part, (column, names))| {
+            Some(catalog.owner(part, place(*column, names)?))
+        });
+        let product = place(self.product, &self.products).map(|at| &catalog.defaults[at].owners);
+        parts.chain(product.into_iter().flatten().copied()).collect()
     }
 
     /// The place of a row's product. None after a fault.

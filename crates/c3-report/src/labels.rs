@@ -72,9 +72,11 @@ pub(crate) fn title(statement: &Statement) -> String {
     }
 }
 
-/// What a figure to file is called where it stands alone.
-pub(crate) fn filed(subject: Subject, key: &str) -> String {
+/// What a figure to file is called where it stands alone, in a valuation of this year.
+pub(crate) fn filed(subject: Subject, key: &str, year: i16) -> String {
     let name = match (subject, key) {
+        (Subject::Vm21 { .. }, "reserve") if year < 2020 => "Reserve under VM-21",
+        (Subject::Vm21 { .. }, "c3") if year < 2020 => "C-3 capital under VM-21, after tax",
         (Subject::Vm21 { .. }, "reserve") => "Reserve under VM-21 and AG 43",
         (Subject::Vm21 { .. }, "c3") => "C-3 Phase II capital, after tax",
         (Subject::Vm21 { .. }, _) => "Total asset requirement",

@@ -51,6 +51,8 @@ pub(crate) struct Filed<'a> {
     pub(crate) path: String,
     pub(crate) label: String,
     pub(crate) line: &'a Line,
+    /// Its rule set's reserve for contracts that were not projected.
+    pub(crate) alternative: f64,
 }
 
 impl Summary {
@@ -75,7 +77,8 @@ impl Summary {
             lines.sort_by_key(|line| line.key == "total_asset_requirement");
             filed.extend(lines.into_iter().map(|line| Filed {
                 path: format!("{key}.{}", line.key),
-                label: labels::filed(statement.subject, line.key),
+                label: labels::filed(statement.subject, line.key, self.valuation_date.year()),
+                alternative: statement.amount("alternative_reserve").unwrap_or(0.0),
                 line,
             }));
         }
@@ -89,7 +92,7 @@ impl Summary {
 
     /// For each filed figure, what each sensitivity test does to it.
     pub(crate) fn sensitivity_tables(&self) -> Vec<Table> {
-        let table = |Filed { path, label, line }: Filed<'_>| {
+        let table = |Filed { path, label, line, .. }: Filed<'_>| {
             let change = |test: &Sensitivity| test.figures[&path] - line.amount;
             let greatest =
                 self.sensitivities.iter().map(|test| change(test).abs()).fold(0.005, f64::max);

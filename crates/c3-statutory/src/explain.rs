@@ -85,6 +85,12 @@ impl Reducer<'_> {
                             .zip(amounts)
                             .for_each(|(total, amount)| *total = *total + amount);
                     }
+                    // The older rules have no formula that would keep it in the workbook.
+                    for month in (0..=self.set.months()).step_by(12) {
+                        let account = segments[at].flows.get(Flow::Account, month);
+                        Recorded::given(Flow::Account.name(), month, account)
+                            .named_in("year_end_account", month);
+                    }
                 });
             }
             for ((_, name, _), totals) in runs.iter().zip(totals).filter(|_| names.len() > 1) {

@@ -44,7 +44,7 @@ const VARIABLE: [Told; 13] = [
 ];
 
 const VARIABLE_BLOCK: [Told; 13] = [
-    ("Account value", &["account_value"], By::Balance, DOLLARS),
+    ("Account value", &["year_end_account"], By::Balance, DOLLARS),
     ("Fees", &["fees"], By::Flow, DOLLARS),
     ("Death claims", &["death_claims"], By::Flow, DOLLARS),
     // As one column of 200 segments, they would be too long a formula for Excel.
@@ -85,31 +85,30 @@ const FIXED_BLOCK: [Told; 10] = [
     ("Score: the greatest so far", &["score"], By::ToDate, DOLLARS),
 ];
 
-const ONE_AND_ALL: &str = "The columns before Contracts in force are for one contract that stays, and those after it are for all that are in force.";
-
 /// A subject's columns, and the note above them.
-fn story(subject: Subject) -> (&'static [Told], String) {
-    let (told, note): (&[Told], _) = match subject {
+fn story(subject: Subject) -> (&'static [Told], &'static str) {
+    match subject {
         Subject::Variable => (
             &VARIABLE,
-            format!(
-                "{ONE_AND_ALL} Claims are benefits beyond the account value. Present values run from the valuation \
-                 date through that year, before tax and reinsurance."
-            ),
+            "The columns before Contracts in force are for one contract that stays, and those after it are for \
+             all that are in force. Claims are benefits beyond the account value. Present values run from the \
+             valuation date through that year, before tax and reinsurance.",
         ),
         Subject::VariableBlock => (
             &VARIABLE_BLOCK,
             "Amounts are after reinsurance. The scenario's amount is the cash surrender value plus the greatest \
-             present value of the deficiency, and under VM-21 it is at least the cash surrender value."
-                .into(),
+             present value of the deficiency, and under VM-21 it is at least the cash surrender value.",
         ),
-        Subject::Fixed => (&FIXED, format!("{ONE_AND_ALL} The reserve is the present value of the guaranteed benefits.")),
+        Subject::Fixed => (
+            &FIXED,
+            "Any account value or cash surrender value is for one contract, and the other amounts are for all \
+             that are in force. The reserve is the present value of the guaranteed benefits.",
+        ),
         Subject::FixedBlock => (
             &FIXED_BLOCK,
-            "All the portfolios are added. The score is the greatest present value of negative surplus.".into(),
+            "All the portfolios are added. The score is the greatest present value of negative surplus.",
         ),
-    };
-    (told, format!("Balances are at each year's end. {note}"))
+    }
 }
 
 /// A formula, with the value that the engine gives it.
@@ -188,6 +187,7 @@ impl Book<'_> {
     pub(super) fn write_story(&self, sheet: &mut Worksheet) -> Result<(), XlsxError> {
         let (explanation, scenario) = (self.explanation, self.explanation.scenario);
         let (told, note) = story(explanation.subject());
+        let note = format!("Balances are at each year's end. {note}");
         let years =
             Vec::from_iter(self.layout.months.chunk_by(|a, b| a.div_ceil(12) == b.div_ceil(12)));
         let by_year = |&(_, names, by, _): &Told| {

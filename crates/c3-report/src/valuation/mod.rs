@@ -51,8 +51,9 @@ impl Run<'_> {
     pub fn report(&self) -> Document {
         let summary = self.summary;
         let cash_value = summary.figures.as_ref().map(|figures| figures.cash_value);
-        let headline = |Filed { path, label, line }: Filed<'_>| {
-            let excess = cash_value.filter(|_| path.ends_with(".reserve"));
+        let headline = |Filed { path, label, line, alternative }: Filed<'_>| {
+            // The cash value is only that of the contracts that were projected.
+            let excess = cash_value.filter(|_| path.ends_with(".reserve") && alternative == 0.0);
             let note = excess
                 .map(|floor| format!("{} over the cash value", whole_dollars(line.amount - floor)));
             let headline = Headline::new(label, Cell::money(line.amount), note.unwrap_or_default());

@@ -117,3 +117,22 @@ fn every_name_in_the_source_is_defined() {
     });
     assert_eq!(names, [""; 0]);
 }
+
+#[test]
+fn the_blocks_story_has_its_account_value_under_the_older_rules_too() {
+    let desk = Desk::small_case();
+    desk.run();
+    let accounts = desk.sheet("results/by_year.csv").numbers("account_value");
+    let rules = desk
+        .read("valuation.toml")
+        .lines()
+        .find(|line| line.starts_with("rules"))
+        .unwrap()
+        .to_owned();
+    desk.edit("valuation.toml", &rules, "rules = ['ag43']");
+    let book = Book::of(&desk, "--scenario 1");
+    assert!(book.rows("Story").len() > 10 && book.rows("Story")[2][1] == "Account value");
+    for (row, expected) in book.rows("Story")[4..].iter().zip(accounts) {
+        assert_close(row[1].as_f64().unwrap(), expected, 1e-10 * expected);
+    }
+}

@@ -60,7 +60,11 @@ fn the_guide_prints_what_it_shows() {
 #[test]
 #[ignore = "is slow"]
 fn the_readme_shows_what_the_example_prints() {
-    let printed = Desk::copy_of(&repository("configs/year-end-2025")).ok("run valuation.toml");
+    let desk = Desk::copy_of(&repository("configs/year-end-2025"));
+    let printed = desk.ok("run valuation.toml");
+    let summary = serde_json::from_str(&desk.read("results/summary.json")).unwrap();
+    let tied = format!("{} of the 300 scenarios", figure(&summary, "vm21.cte.at_floor"));
+    assert!(fs::read_to_string(repository("docs/audit.md")).unwrap().contains(&tied), "{tied}");
     let (_, shown) = blocks("README.md").into_iter().find(|(kind, _)| kind == "text").unwrap();
     assert!(shown.contains("capital"));
     assert_shown(&shown, &printed);

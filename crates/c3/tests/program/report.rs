@@ -141,3 +141,13 @@ fn the_workbook_has_numbers_as_numbers_under_frozen_headers() {
         assert!(xml.contains(r#"<pane ySplit="3""#) && xml.contains(r#"state="frozen""#), "{name}");
     }
 }
+
+#[test]
+fn an_alternative_reserve_is_not_shown_as_an_excess_over_the_cash_value() {
+    let desk = plain_case();
+    desk.edit("valuation.toml", r#""ag43", "c3p2", "#, "").run();
+    let is_shown = || desk.read("results/report.html").contains(" over the cash value</span>");
+    assert!(is_shown());
+    desk.add("[vm21]\nalternative_reserve = 5000\n").run();
+    assert!(!is_shown());
+}

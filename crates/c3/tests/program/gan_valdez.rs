@@ -12,7 +12,7 @@ fn outside(name: &str) -> Sheet {
 fn desk(inforce: &str) -> Desk {
     let desk = Desk::copy_of(&repository("configs/gan-valdez"));
     let file = reference_data(&format!("gan-valdez/{inforce}.csv"));
-    desk.edit("valuation.toml", "inforce.csv", file.to_str().unwrap());
+    desk.edit("valuation.toml", "\"inforce.csv\"", &format!("'{}'", file.display()));
     desk
 }
 
